@@ -1,0 +1,205 @@
+use std::fmt;
+
+use ark_std::rand::{CryptoRng, RngCore};
+use num_bigint::{BigInt, BigUint, Sign};
+use zeroize::Zeroizing;
+
+use crate::{
+    Backend, Error, Field, QuadraticForm,
+    backend::{self, Job, Montgomery},
+    field::sealed::Sealed,
+};
+
+/// The integers modulo an odd prime below 2³⁰ that is chosen at run time.
+///
+/// Elements are `u32`s below the prime. Slice operations use the best [`Backend`] of this processor.
+#[derive(Clone, Copy)]
+pub struct Residue {
+    modulus: Montgomery,
+    /// Always one that this processor supports.
+    backend: Backend,
+}
+
+impl Residue {
+    /// The field of `prime` elements.
+    ///
+    /// # Errors
+    ///
+    /// If `prime` is not an odd prime below 2³⁰.
+    pub fn new(prime: u32) -> Result<Self, Error> {
+        if prime < 3 || prime >> 30 != 0 || prime.is_multiple_of(2) {
+            return Err(Error::Modulus { modulus: prime });
+        }
+        let ring = Self { modulus: Montgomery::new(prime), backend: Backend::best() };
+        if ring.is_field() { Ok(ring) } else { Err(Error::Modulus { modulus: prime }) }
+    }
+
+    /// Miller–Rabin. No composite below 2³² passes for all of the bases 2, 7 and 61.
+    fn is_field(&self) -> bool {
+        let minus_one = self.prime() - 1;
+        let twos = minus_one.trailing_zeros();
+        [2, 7, 61].map(|base| self.element(base)).into_iter().all(|base| {
+            let start = self.pow(base, u64::from(minus_one >> twos));
+            let squares = std::iter::successors(Some(start), |&x| Some(self.mul(x, x)));
+            base == 0 || start == 1 || squares.take(twos as usize).any(|x| x == minus_one)
+        })
+    }
+
+    /// The same field on another backend, for tests and benchmarks.
+    ///
+    /// # Errors
+    ///
+    /// If this processor cannot run `backend`.
+    pub fn with_backend(self, backend: Backend) -> Result<Self, Error> {
+        if backend.is_supported() {
+            Ok(Self { backend, ..self })
+        } else {
+            Err(Error::Backend { backend })
+        }
+    }
+
+    /// The modulus.
+    #[inline]
+    pub fn prime(&self) -> u32 {
+        self.modulus.prime
+    }
+
+    /// Sets `out[i]` to `values[i]` modulo the prime.
+    ///
+    /// # Panics
+    ///
+    /// If the slices differ in length.
+    pub fn reduce_slice(&self, out: &mut [u32], values: &[i64]) {
+        assert_eq!(out.len(), values.len(), "slices differ in length");
+        let prime = self.prime();
+        // Most data is narrower than the prime, and needs no division.
+        let mut magnitudes = 0;
+        for (slot, &value) in out.iter_mut().zip(values) {
+            magnitudes |= value ^ (value >> 63);
+            *slot = (value as u32).wrapping_add(prime & (value >> 63) as u32);
+        }
+        if magnitudes >= i64::from(prime) {
+            for (slot, value) in out.iter_mut().zip(values) {
+                *slot = value.rem_euclid(i64::from(prime)) as u32;
+            }
+        }
+    }
+}
+
+impl PartialEq for Residue {
+    fn eq(&self, other: &Self) -> bool {
+        self.prime() == other.prime()
+    }
+}
+
+impl Eq for Residue {}
+
+impl fmt::Debug for Residue {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "GF({})", self.prime())
+    }
+}
+
+impl Sealed for Residue {}
+
+impl Field for Residue {
+    type Element = u32;
+
+    fn modulus(&self) -> BigUint {
+        self.prime().into()
+    }
+
+    #[inline]
+    fn element(&self, value: u64) -> u32 {
+        (value % u64::from(self.prime())) as u32
+    }
+
+    fn reduce(&self, value: &BigInt) -> u32 {
+        let digits = value.iter_u32_digits().rev();
+        let rest =
+            digits.fold(0, |rest, digit| self.element(u64::from(rest) << 32 | u64::from(digit)));
+        if value.sign() == Sign::Minus { self.neg(rest) } else { rest }
+    }
+
+    fn lift(&self, a: u32) -> BigUint {
+        a.into()
+    }
+
+    fn contains(&self, values: &[u32]) -> bool {
+        // One of v and p − 1 − v has its top bit set exactly when v ≥ p. No early exit, so that
+        // the loop is vectorised.
+        let top = self.prime() - 1;
+        values.iter().fold(0, |bits, &value| bits | value | top.wrapping_sub(value)) >> 31 == 0
+    }
+
+    #[inline]
+    fn one(&self) -> u32 {
+        1
+    }
+
+    #[inline]
+    fn add(&self, a: u32, b: u32) -> u32 {
+        let sum = a.wrapping_add(b);
+        sum.min(sum.wrapping_sub(self.prime()))
+    }
+
+    #[inline]
+    fn sub(&self, a: u32, b: u32) -> u32 {
+        let difference = a.wrapping_sub(b);
+        difference.min(difference.wrapping_add(self.prime()))
+    }
+
+    #[inline]
+    fn mul(&self, a: u32, b: u32) -> u32 {
+        self.element(u64::from(a) * u64::from(b))
+    }
+
+    fn inverse(&self, a: u32) -> Option<u32> {
+        (a != 0).then(|| self.pow(a, u64::from(self.prime() - 2)))
+    }
+
+    fn fill_uniform<R: RngCore + CryptoRng + ?Sized>(&self, out: &mut [u32], rng: &mut R) {
+        let mask = u32::MAX >> self.prime().leading_zeros();
+        let mut bytes = Zeroizing::new(vec![0; 4 * out.len().min(4096)]);
+        let mut filled = 0;
+        while filled < out.len() {
+            let wanted = bytes.len().min(4 * (out.len() - filled));
+            rng.fill_bytes(&mut bytes[..wanted]);
+            for &word in bytes[..wanted].as_chunks().0 {
+                out[filled] = u32::from_le_bytes(word) & mask;
+                filled += usize::from(out[filled] < self.prime());
+            }
+        }
+    }
+
+    fn linear_combination(&self, out: &mut [u32], coefficients: &[u32], inputs: &[&[u32]]) {
+        let (mut few, mut many) = ([0; 16], Vec::new());
+        let scaled = few.get_mut(..coefficients.len()).unwrap_or_else(|| {
+            many.resize(coefficients.len(), 0);
+            &mut many
+        });
+        for (slot, &coefficient) in scaled.iter_mut().zip(coefficients) {
+            *slot = self.modulus.times_r(coefficient);
+        }
+        backend::run(self.backend, &self.modulus, out, Job::Linear { scaled, inputs });
+    }
+
+    fn sum_of_products(&self, out: &mut [u32], constant: u32, left: &[&[u32]], right: &[&[u32]]) {
+        backend::run(self.backend, &self.modulus, out, Job::Products { constant, left, right });
+    }
+
+    fn quadratic(
+        &self,
+        out: &mut [u32],
+        form: &QuadraticForm,
+        coefficients: &[u32],
+        inputs: &[&[u32]],
+    ) {
+        backend::run(
+            self.backend,
+            &self.modulus,
+            out,
+            Job::Quadratic { form, coefficients, inputs },
+        );
+    }
+}
