@@ -1,0 +1,32 @@
+//! Conversions to and from the sparse multivariate polynomials of ark-poly.
+
+use ark_poly::{
+    DenseMVPolynomial,
+    multivariate::{SparsePolynomial, SparseTerm, Term},
+};
+use num_bigint::BigInt;
+use ppc_field::{Ark, Field, ark_ff::PrimeField};
+
+use crate::{FieldPolynomial, Monomial, Polynomial};
+
+/// Each coefficient becomes the integer in 0 … q − 1 that it stands for.
+impl<F: PrimeField> From<&SparsePolynomial<F, SparseTerm>> for Polynomial {
+    fn from(polynomial: &SparsePolynomial<F, SparseTerm>) -> Self {
+        Self::new(polynomial.terms().iter().map(|(coefficient, term)| {
+            let factors =
+                term.iter().flat_map(|&(column, power)| std::iter::repeat_n(column, power));
+            (Monomial::new(factors), BigInt::from(Ark::new().lift(*coefficient)))
+        }))
+    }
+}
+
+/// The result has as many variables as the last column in use needs.
+impl<F: PrimeField> From<&FieldPolynomial<Ark<F>>> for SparsePolynomial<F, SparseTerm> {
+    fn from(polynomial: &FieldPolynomial<Ark<F>>) -> Self {
+        let last = polynomial.terms().flat_map(|(monomial, _)| monomial.factors()).max();
+        let terms = polynomial
+            .terms()
+            .map(|(monomial, c)| (c, SparseTerm::new(monomial.powers().collect())));
+        Self::from_coefficients_vec(last.map_or(0, |column| column + 1), terms.collect())
+    }
+}

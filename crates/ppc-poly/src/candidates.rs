@@ -1,0 +1,163 @@
+use std::{fmt, sync::Arc};
+
+use itertools::Itertools;
+use num_bigint::BigUint;
+use num_rational::BigRational;
+
+use crate::{Error, MAX_CANDIDATES, Monomial, Names, Polynomial, count};
+
+/// A public list of μ polynomials without constant terms, one of which a client wants.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Candidates {
+    list: Arc<[Polynomial]>,
+    /// Whether a power of a candidate counts as being in the list.
+    powers: bool,
+}
+
+impl Candidates {
+    /// The list as given, less its constant terms.
+    ///
+    /// Servers see this order. Unless it is fixed in public, use [`Candidates::canonical`].
+    ///
+    /// # Errors
+    ///
+    /// If nothing but constants is given, or more than [`MAX_CANDIDATES`].
+    pub fn new(list: impl IntoIterator<Item = Polynomial>) -> Result<Self, Error> {
+        let list = list.into_iter().filter(|p| p.degree() > 0).map(|p| p.without_constant());
+        let list: Arc<[_]> = list.take(MAX_CANDIDATES + 1).collect();
+        check_count(list.len().into())?;
+        Ok(Self { list, powers: false })
+    }
+
+    /// Reads one formula from each line, and puts them in canonical form. `#` starts a comment.
+    ///
+    /// # Errors
+    ///
+    /// For the first formula that [`Polynomial::parse`] refuses, and as [`Candidates::new`].
+    pub fn parse(text: &str, names: &Names) -> Result<Self, Error> {
+        Ok(Self::new(crate::parse::lines(text, names)?)?.canonical())
+    }
+
+    /// All monomials of degree 1 to `degree`.
+    ///
+    /// # Errors
+    ///
+    /// If there are none, or more than [`MAX_CANDIDATES`].
+    pub fn monomials(columns: usize, degree: usize) -> Result<Self, Error> {
+        check_count(count::monomials(columns, degree))?;
+        Self::new(Monomial::all(columns, degree).map(Polynomial::from))
+    }
+
+    /// The nonparallel monomials. [`Candidates::find`] also accepts their powers.
+    ///
+    /// # Errors
+    ///
+    /// If there are none, or more than [`MAX_CANDIDATES`].
+    pub fn nonparallel_monomials(columns: usize, degree: usize) -> Result<Self, Error> {
+        check_count(count::nonparallel_monomials(columns, degree))?;
+        Ok(Self {
+            powers: true,
+            ..Self::new(Monomial::nonparallel(columns, degree).map(Polynomial::from))?
+        })
+    }
+
+    /// The list made [primitive](Polynomial::primitive), sorted and free of repeats, so that it
+    /// tells nothing of how it was written.
+    pub fn canonical(&self) -> Self {
+        self.scale_columns(|_| BigRational::from_integer(1.into()))
+    }
+
+    /// The canonical list after [`Polynomial::scale_columns`]. No factor may be zero.
+    pub fn scale_columns(&self, factor: impl Fn(usize) -> BigRational) -> Self {
+        let list = self
+            .list
+            .iter()
+            .map(|p| p.scale_columns(&factor).primitive().1)
+            .sorted()
+            .dedup()
+            .collect();
+        Self { list, powers: self.powers }
+    }
+
+    /// The candidates. There is at least one.
+    pub fn as_slice(&self) -> &[Polynomial] {
+        &self.list
+    }
+
+    /// The highest degree of a candidate.
+    pub fn degree(&self) -> usize {
+        self.list.iter().map(Polynomial::degree).max().unwrap_or(0)
+    }
+
+    /// The columns that any candidate uses, ascending.
+    pub fn columns(&self) -> Vec<usize> {
+        self.list.iter().flat_map(Polynomial::columns).sorted_unstable().dedup().collect()
+    }
+
+    /// How `wanted` follows from a candidate, if it does. A constant follows from the first.
+    pub fn find(&self, wanted: &Polynomial) -> Option<Match> {
+        let (factor, mut part) = wanted.primitive();
+        if part.degree() == 0 {
+            return Some(Match { index: 0, factor, power: 1 });
+        }
+        let mut power = 1;
+        if let (true, Ok((root, exponent))) =
+            (self.powers, part.terms().map(|(m, _)| m.root()).exactly_one().map_err(drop))
+        {
+            (part, power) = (root.into(), exponent);
+        }
+        let same_terms = |p: &Polynomial| p.terms().map(|t| t.0).eq(part.terms().map(|t| t.0));
+        let mut similar = self.list.iter().enumerate().filter(|(_, p)| same_terms(p));
+        similar.find_map(|(index, candidate)| {
+            let (own, primitive) = candidate.primitive();
+            (primitive == part).then(|| Match { index, factor: &factor / own, power })
+        })
+    }
+}
+
+fn check_count(count: BigUint) -> Result<(), Error> {
+    match usize::try_from(&count) {
+        Ok(0) => Err(Error::NoCandidates),
+        Ok(1..=MAX_CANDIDATES) => Ok(()),
+        _ => Err(Error::TooManyCandidates { count }),
+    }
+}
+
+/// The wanted polynomial is factor · candidate^power plus its constant term.
+///
+/// It is a secret, so `Debug` shows nothing of it.
+#[derive(Clone)]
+pub struct Match {
+    index: usize,
+    factor: BigRational,
+    power: usize,
+}
+
+impl Match {
+    /// Which candidate (v).
+    pub fn index(&self) -> usize {
+        self.index
+    }
+
+    /// The factor.
+    pub fn factor(&self) -> &BigRational {
+        &self.factor
+    }
+
+    /// The power, which is 1 except with [`Candidates::nonparallel_monomials`].
+    pub fn power(&self) -> usize {
+        self.power
+    }
+}
+
+impl fmt::Debug for Match {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Match").finish_non_exhaustive()
+    }
+}
+
+impl Drop for Match {
+    fn drop(&mut self) {
+        zeroize::Zeroize::zeroize(&mut self.index);
+    }
+}

@@ -1,0 +1,48 @@
+//! How many monomials and polynomials there are in f columns, up to degree g.
+
+use num_bigint::BigUint;
+use num_traits::{One, ToPrimitive};
+
+/// The binomial coefficient, which is 0 when `k > n`.
+pub fn binomial(n: usize, k: usize) -> BigUint {
+    if k > n {
+        return BigUint::ZERO;
+    }
+    (0..k.min(n - k)).fold(BigUint::one(), |product, i| product * (n - i) / (i + 1))
+}
+
+/// The monomials of degree 1 to g: M(f, g) = C(f + g, g) − 1.
+pub fn monomials(columns: usize, degree: usize) -> BigUint {
+    let (few, many) = (columns.min(degree), BigUint::from(columns.max(degree)));
+    (1..=few).fold(BigUint::one(), |product, i| product * (&many + i) / i) - 1u8
+}
+
+/// The monomials that are no power of another: M̃(f, g).
+///
+/// This is Σ möb(d) · M(f, ⌊g/d⌋) over d = 1 … g, with the Möbius function möb.
+pub fn nonparallel_monomials(columns: usize, degree: usize) -> BigUint {
+    let mut moebius = vec![0i32; degree + 1];
+    let (mut added, mut removed) = (BigUint::ZERO, BigUint::ZERO);
+    for d in 1..=degree {
+        moebius[d] += i32::from(d == 1);
+        for multiple in (2 * d..=degree).step_by(d) {
+            moebius[multiple] -= moebius[d];
+        }
+        match moebius[d] {
+            1 => added += monomials(columns, degree / d),
+            -1 => removed += monomials(columns, degree / d),
+            _ => {}
+        }
+    }
+    added - removed
+}
+
+/// The polynomials without a constant term over a field of q = `order` elements, up to a factor:
+/// μ(f, g) = (q^M − 1)/(q − 1).
+///
+/// Returns `None` if q < 2, or if the number would have more than 2²⁴ bits.
+pub fn polynomials(columns: usize, degree: usize, order: &BigUint) -> Option<BigUint> {
+    let exponent = monomials(columns, degree).to_u32()?;
+    (order.bits() > 1 && order.bits().checked_mul(exponent.into())? <= 1 << 24)
+        .then(|| (order.pow(exponent) - 1u8) / (order - 1u8))
+}

@@ -1,0 +1,113 @@
+use std::{fmt, ops::Range};
+
+use num_bigint::BigUint;
+
+/// Why a formula, a name or a list was not accepted.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A formula is not a polynomial of the columns.
+    #[error(transparent)]
+    Parse(#[from] ParseError),
+    /// No column has this name.
+    #[error("there is no column {name:?}{}", nearest.as_ref().map(|n| format!("; did you mean {n:?}?")).unwrap_or_default())]
+    #[non_exhaustive]
+    UnknownColumn {
+        /// The name given.
+        name: String,
+        /// The most similar column.
+        nearest: Option<String>,
+    },
+    /// Several columns differ from this name in letter case alone.
+    #[error("{name:?} could be any of {fits:?}; write the name exactly")]
+    #[non_exhaustive]
+    AmbiguousColumn {
+        /// The name given.
+        name: String,
+        /// The columns that it fits.
+        fits: Vec<String>,
+    },
+    /// A list has nothing but constants.
+    #[error("the list has no candidate; give one polynomial of the columns on each line")]
+    NoCandidates,
+    /// A list is longer than [`MAX_CANDIDATES`](crate::MAX_CANDIDATES).
+    #[error("{count} candidates are past the limit of {}", crate::MAX_CANDIDATES)]
+    #[non_exhaustive]
+    TooManyCandidates {
+        /// The length of the list.
+        count: BigUint,
+    },
+    /// A list has too many long candidates for its rank to be found quickly.
+    #[error("the list is too large to find its rank; use fewer or shorter candidates")]
+    RankTooCostly,
+    /// A coefficient has no value in the field.
+    #[error("a coefficient's denominator is zero modulo {modulus}; clear the denominators first")]
+    #[non_exhaustive]
+    Denominator {
+        /// The field's prime.
+        modulus: BigUint,
+    },
+}
+
+/// A fault in a formula, with its place. `Display` shows the line and marks the place under it.
+#[derive(Clone, PartialEq, Eq)]
+pub struct ParseError {
+    message: String,
+    span: Range<usize>,
+    line: usize,
+    excerpt: String,
+}
+
+impl ParseError {
+    /// `span` is in bytes of `text`, on character boundaries.
+    pub(crate) fn new(text: &str, span: Range<usize>, message: impl Into<String>) -> Self {
+        const CONTEXT: usize = 40;
+        let shown = |c: char| if c.is_control() { ' ' } else { c };
+        let before = text[..span.start].rsplit('\n').next().unwrap_or_default();
+        let before: Vec<char> = before.chars().rev().take(CONTEXT).map(shown).collect();
+        let after = text[span.start..].lines().next().unwrap_or_default();
+        let marks = text[span.clone()].chars().take(CONTEXT).count().max(1);
+        let line: String = before
+            .iter()
+            .rev()
+            .copied()
+            .chain(after.chars().take(marks + CONTEXT).map(shown))
+            .collect();
+        Self {
+            message: message.into(),
+            line: 1 + text[..span.start].matches('\n').count(),
+            excerpt: format!("    {line}\n    {}{}", " ".repeat(before.len()), "^".repeat(marks)),
+            span,
+        }
+    }
+
+    /// What is wrong and what is allowed, without the excerpt.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The bytes of the text that are at fault.
+    pub fn span(&self) -> Range<usize> {
+        self.span.clone()
+    }
+
+    /// The line of the fault, from 1.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+}
+
+impl fmt::Display for ParseError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}\n{}", self.message, self.excerpt)
+    }
+}
+
+/// Leaves out the excerpt, since a formula may be secret and `Debug` ends up in logs.
+impl fmt::Debug for ParseError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ParseError").field("span", &self.span).finish_non_exhaustive()
+    }
+}
+
+impl std::error::Error for ParseError {}
