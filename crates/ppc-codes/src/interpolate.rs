@@ -1,0 +1,83 @@
+use std::collections::HashMap;
+
+use ppc_field::Field;
+
+use crate::{Error, error::check_symbols, gao};
+
+/// Lagrange interpolation through a fixed set of points.
+#[derive(Clone, Debug)]
+pub struct Interpolator<F: Field> {
+    field: F,
+    points: Vec<F::Element>,
+    /// 1/Π(xᵢ − xⱼ) over j ≠ i.
+    scales: Vec<F::Element>,
+}
+
+pub(crate) fn check_points<F: Field>(field: F, points: &[F::Element]) -> Result<(), Error> {
+    check_symbols(field, points.len(), points)?;
+    let mut seen = HashMap::with_capacity(points.len());
+    let repeat = points
+        .iter()
+        .enumerate()
+        .find_map(|(second, point)| Some((seen.insert(point, second)?, second)));
+    repeat.map_or(Ok(()), |(first, second)| Err(Error::RepeatedPoint { first, second }))
+}
+
+impl<F: Field> Interpolator<F> {
+    /// Prepares for polynomials of degree below the number of `points`, in quadratic time.
+    ///
+    /// # Errors
+    ///
+    /// If a point is repeated or is not in the field.
+    pub fn new(field: F, points: Vec<F::Element>) -> Result<Self, Error> {
+        check_points(field, &points)?;
+        Ok(Self::of_distinct(field, points))
+    }
+
+    pub(crate) fn of_distinct(field: F, points: Vec<F::Element>) -> Self {
+        let scale = |&x: &F::Element| {
+            let product = points
+                .iter()
+                .filter(|&&y| y != x)
+                .fold(field.one(), |p, &y| field.mul(p, field.sub(x, y)));
+            field.inverse(product).expect("a product of nonzero elements is nonzero")
+        };
+        Self { field, scales: points.iter().map(scale).collect(), points }
+    }
+
+    /// The Lagrange basis at `z`: what multiplies the value at each point to give the value at `z`.
+    ///
+    /// `z` may be one of the points.
+    pub fn weights(&self, z: F::Element) -> Vec<F::Element> {
+        let field = self.field;
+        let mut weights = self.scales.clone();
+        let (mut before, mut after) = (field.one(), field.one());
+        for (i, j) in (0..weights.len()).zip((0..weights.len()).rev()) {
+            weights[i] = field.mul(weights[i], before);
+            weights[j] = field.mul(weights[j], after);
+            before = field.mul(before, field.sub(z, self.points[i]));
+            after = field.mul(after, field.sub(z, self.points[j]));
+        }
+        weights
+    }
+
+    /// The inverse of the Vandermonde matrix: row e gives the coefficient of zᵉ from the values.
+    pub fn coefficient_weights(&self) -> Vec<Vec<F::Element>> {
+        let field = self.field;
+        let vanishing = gao::vanishing(field, &self.points);
+        let mut rows = vec![vec![field.zero(); self.points.len()]; self.points.len()];
+        for (i, (&point, &scale)) in self.points.iter().zip(&self.scales).enumerate() {
+            // Synthetic division by z − point.
+            let mut carry = field.zero();
+            for (row, &coefficient) in rows.iter_mut().zip(&vanishing[1..]).rev() {
+                carry = field.add(coefficient, field.mul(carry, point));
+                row[i] = field.mul(carry, scale);
+            }
+        }
+        rows
+    }
+}
+
+pub(crate) fn dot<F: Field>(field: F, a: &[F::Element], b: &[F::Element]) -> F::Element {
+    a.iter().zip(b).fold(field.zero(), |sum, (&x, &y)| field.add(sum, field.mul(x, y)))
+}
