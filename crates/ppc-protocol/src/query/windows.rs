@@ -1,0 +1,113 @@
+//! The query of the one-shot schemes: for each stripe of a window, a polynomial. The answer is
+//! their sum.
+
+use std::{
+    ops::Range,
+    sync::{Arc, OnceLock},
+};
+
+use itertools::Itertools;
+use ppc_field::Field;
+use ppc_poly::{Evaluator, Monomial};
+
+use super::Load;
+use crate::storage::gather;
+
+/// The part that all servers and fields have in common.
+#[derive(Debug)]
+pub(crate) struct Shape {
+    /// In ascending order.
+    pub(crate) monomials: Vec<Monomial>,
+    /// The columns and the degree, if the monomials are all that there are.
+    pub(crate) dense: Option<(usize, usize)>,
+    pub(crate) period: usize,
+    /// The stripes of each window, within a period.
+    pub(crate) windows: Vec<Range<usize>>,
+    evaluator: OnceLock<Evaluator>,
+}
+
+impl Shape {
+    pub(crate) fn new(
+        monomials: Vec<Monomial>,
+        dense: Option<(usize, usize)>,
+        period: usize,
+        windows: Vec<Range<usize>>,
+    ) -> Self {
+        Self { monomials, dense, period, windows, evaluator: OnceLock::new() }
+    }
+
+    pub(crate) fn evaluator(&self) -> &Evaluator {
+        self.evaluator.get_or_init(|| Evaluator::new(&self.monomials))
+    }
+
+    /// The coefficient vectors in one query.
+    pub(crate) fn vectors(&self) -> usize {
+        self.windows.iter().map(Range::len).sum()
+    }
+}
+
+impl PartialEq for Shape {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.monomials, self.period, &self.windows)
+            == (&other.monomials, other.period, &other.windows)
+    }
+}
+
+impl Eq for Shape {}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Windows<F: Field> {
+    pub(crate) shape: Arc<Shape>,
+    /// By window, stripe and monomial.
+    pub(crate) coefficients: Vec<F::Element>,
+}
+
+impl<F: Field> Windows<F> {
+    pub(crate) fn load(&self) -> Load {
+        let shape = &self.shape;
+        load(
+            shape.period,
+            shape.evaluator().columns().len(),
+            shape.vectors() as u64,
+            shape.monomials.len() as u64,
+        )
+    }
+
+    /// Each window gets one symbol for each period of the shard.
+    pub(crate) fn answer(
+        &self,
+        field: F,
+        out: &mut [F::Element],
+        columns: &[&[F::Element]],
+        stripes: usize,
+    ) {
+        let (shape, evaluator) = (&*self.shape, self.shape.evaluator());
+        let run = stripes.div_ceil(shape.period);
+        let mut vectors = self.coefficients.chunks(shape.monomials.len());
+        let (mut term, mut partial) = (vec![field.zero(); run], vec![field.zero(); run]);
+        for (window, out) in shape.windows.iter().zip(out.chunks_mut(run)) {
+            for (stripe, vector) in window.clone().zip(&mut vectors) {
+                let strided = evaluator.columns().iter().filter(|_| shape.period > 1);
+                let gathered = strided
+                    .map(|&i| (i, gather(columns[i], stripe, shape.period, run)))
+                    .collect_vec();
+                let mut inputs = columns.to_vec();
+                gathered.iter().for_each(|(i, column)| inputs[*i] = column);
+                if stripe == window.start {
+                    evaluator.evaluate(field, out, vector, &inputs);
+                } else {
+                    evaluator.evaluate(field, &mut term, vector, &inputs);
+                    partial.copy_from_slice(out);
+                    field.linear_combination(out, &[field.one(); 2], &[&partial, &term]);
+                }
+            }
+        }
+    }
+}
+
+pub(crate) fn load(period: usize, columns: usize, vectors: u64, monomials: u64) -> Load {
+    Load {
+        held: (period as u64 + 1) * columns as u64,
+        work: vectors.saturating_mul(monomials + columns as u64),
+    }
+}

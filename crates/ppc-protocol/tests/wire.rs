@@ -1,0 +1,170 @@
+//! Sessions against their plans, and requests against damage.
+
+mod common;
+
+use common::*;
+use itertools::{Itertools, iproduct};
+use ppc_field::{Field, ResidueSystem};
+use ppc_protocol::{
+    Layout, ListShape, Storage, Task, Threats,
+    plan::{Estimate, Plan},
+    wire::{Request, Session},
+};
+use rand::Rng;
+
+const STORE: [u8; 16] = [9; 16];
+
+/// Runs x·y over bytes, checks every row, and compares the counts with the estimate.
+fn run(estimate: &Estimate, system: &ResidueSystem, rows: usize, offline: usize) {
+    let mut rng = seeded(1);
+    let table = [(0..rows as u32).collect_vec(), vec![3; rows]];
+    let encode =
+        |&field| Storage::new(field, estimate.params()).unwrap().encode(&table, &mut rng).unwrap();
+    let shards = system.fields().iter().map(encode).collect_vec();
+    let session = Session::new(estimate, &parse("x*y"), &mut rng).unwrap();
+    let (mut upload, mut download, mut needed, mut results, mut values) = (0, 0, 0, 0, Vec::new());
+    for batch in session.batches() {
+        let mut answers = Vec::new();
+        for own in session.requests() {
+            let bytes = own.request(STORE, &batch);
+            let request = Request::parse(&bytes, STORE, own.server(), 2, system.fields()).unwrap();
+            let mut answer = Vec::new();
+            for (segment, (query, shards)) in
+                iproduct!(request.batch().segments(), request.queries().iter().zip(&shards))
+            {
+                let columns = shards[own.server()]
+                    .columns()
+                    .iter()
+                    .map(|c| &c[segment.start as usize..segment.end as usize])
+                    .collect_vec();
+                let mut symbols = vec![0; query.answer_len(columns[0].len())];
+                query.answer_into(&mut symbols, &columns).unwrap();
+                answer.extend(symbols.iter().flat_map(|symbol| symbol.to_le_bytes()));
+            }
+            upload += bytes.len() as u128;
+            download += answer.len() as u128;
+            answers.push(answer);
+        }
+        let heard = answers
+            .iter()
+            .enumerate()
+            .map(|(j, answer)| (j >= offline).then_some(answer.as_slice()))
+            .collect_vec();
+        needed += heard.iter().flatten().map(|answer| answer.len() / 4).sum::<usize>();
+        results += session.result_symbols(&batch) as usize;
+        for segment in 0..batch.segments().count() {
+            let decoded = session.decode(&batch, segment, &heard).unwrap();
+            assert!(decoded.iter().map(|residue| &residue.values).all_equal());
+            values.extend_from_slice(&decoded[0].values);
+        }
+    }
+    assert!(values == (0..rows as u32).map(|x| 3 * x).collect_vec());
+    let traffic = estimate.traffic().unwrap();
+    assert_eq!(
+        (upload, download),
+        (traffic.upload_bytes, traffic.download_bytes),
+        "{}",
+        estimate.kind()
+    );
+    assert_eq!(results / system.fields().len(), rows + traffic.padding_rows as usize);
+    assert!(rows == 0 || Some(fraction(results, needed)) == estimate.rate());
+}
+
+#[test]
+fn plans_equal_real_runs_over_a_sweep_of_stores() {
+    let (mut rng, mut ran) = (seeded(2), 0);
+    let system = ResidueSystem::with_bits(50).unwrap();
+    // The last list has rank 2 modulo the first prime, and 3 modulo the second.
+    let lists = [
+        None,
+        Some(list(&["x", "y", "x*y"])),
+        Some(list(&["x*y"])),
+        Some(list(&["32769x+34y", "x+32767y", "x*y"])),
+    ];
+    for (n, k, candidates, (s, b)) in iproduct!([3, 4, 5, 8, 11], 1..=3, &lists, [(0, 0), (1, 1)]) {
+        let Ok(store) = ppc_protocol::Params::new(n, k, 2) else { continue };
+        let task = Task::new(2).with_threats(Threats::default().with_offline(s).with_faulty(b));
+        let task = candidates.iter().fold(task, |task, list| task.with_candidates(list.clone()));
+        let rows = [0, 1, 5, 997][rng.gen_range(0..4)];
+        let plan = Plan::with_best_layouts(store, &task, rows as u64, &system).unwrap();
+        for estimate in plan.estimates().iter().filter(|estimate| estimate.traffic().is_ok()) {
+            run(estimate, &system, rows, s);
+            assert!(
+                plan.best().unwrap().traffic().unwrap().total_bytes()
+                    <= estimate.traffic().unwrap().total_bytes()
+            );
+            assert!(estimate.rate().unwrap() <= *plan.bound());
+            ran += 1;
+        }
+    }
+    assert!(ran > 300, "{ran}");
+}
+
+#[test]
+fn a_table_of_several_batches_runs_as_planned() {
+    let (system, rows) = (ResidueSystem::with_bits(1).unwrap(), 1_100_003);
+    let task = Task::new(2).with_candidates(list(&["x", "y", "x*y"]));
+    let plan =
+        Plan::with_best_layouts(params(7, 2, 2, Layout::Staggered), &task, rows as u64, &system)
+            .unwrap();
+    for estimate in plan.estimates() {
+        assert!(Session::new(estimate, &parse("x"), &mut seeded(3)).unwrap().batches().count() > 2);
+        run(estimate, &system, rows, 0);
+    }
+}
+
+#[test]
+fn a_list_known_by_its_size_costs_what_the_real_list_costs() {
+    let (store, system) =
+        (params(5, 2, 2, Layout::Staggered), ResidueSystem::with_bits(100).unwrap());
+    for (shape, candidates) in [
+        (ListShape::Count(3), list(&["x", "y", "x*y"])),
+        (ListShape::Nonparallel, list(&["x", "y", "x*y"])),
+        (ListShape::Monomials, papers_list(2, 2, 5, &mut seeded(4))),
+        (ListShape::Count(7), papers_list(2, 2, 7, &mut seeded(4))),
+    ] {
+        let costs = |task: Task| {
+            let plan = Plan::with_best_layouts(store, &task, 1000, &system).unwrap();
+            plan.estimates()
+                .iter()
+                .map(|estimate| (estimate.rate(), estimate.traffic()))
+                .collect_vec()
+        };
+        assert_eq!(
+            costs(Task::new(2).with_list_shape(shape)),
+            costs(Task::new(2).with_candidates(candidates))
+        );
+    }
+}
+
+#[test]
+fn damaged_requests_are_refused_or_answered_without_a_panic() {
+    let system = ResidueSystem::with_bits(50).unwrap();
+    let column = vec![1; 16];
+    for task in [Task::new(2), Task::new(2).with_candidates(list(&["x", "y", "x*y"]))] {
+        let plan = Plan::with_best_layouts(params(5, 2, 2, Layout::Staggered), &task, 32, &system)
+            .unwrap();
+        for session in plan
+            .estimates()
+            .iter()
+            .flat_map(|estimate| Session::new(estimate, &parse("x"), &mut seeded(5)))
+        {
+            let bytes = session.requests()[0].request(STORE, &session.batches().next().unwrap());
+            let parse = |bytes: &[u8]| Request::parse(bytes, STORE, 0, 2, system.fields());
+            assert!(Request::parse(&bytes, STORE, 1, 2, system.fields()).is_err());
+            assert!((0..bytes.len()).all(|len| parse(&bytes[..len]).is_err()));
+            assert!(parse(&[&bytes[..], &[0]].concat()).is_err());
+            for (at, value) in iproduct!(0..bytes.len(), [0, 1, 2, 0x7f, 0xff]) {
+                let mut damaged = bytes.clone();
+                damaged[at] = value;
+                for (query, field) in
+                    parse(&damaged).iter().flat_map(Request::queries).zip(system.fields())
+                {
+                    let mut symbols = vec![0; query.answer_len(16)];
+                    query.answer_into(&mut symbols, &[&column, &column]).unwrap();
+                    assert!(field.contains(&symbols));
+                }
+            }
+        }
+    }
+}
