@@ -1,0 +1,30 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+mod column;
+mod decimal;
+mod error;
+mod format;
+mod number;
+mod options;
+mod sniff;
+mod source;
+mod split;
+mod survey;
+mod table;
+mod text;
+
+pub use {num_bigint, num_rational};
+
+pub use column::{Column, Numeric};
+pub use error::{Error, Notice, Setting};
+pub use format::{Formatter, printable, write_text};
+pub use options::{DecimalMark, Options};
+pub use table::{Block, Numbers, Table, Values};
+
+/// The most columns in a table.
+pub const MAX_COLUMNS: usize = 1 << 14;
+/// The longest row, in bytes of UTF-8.
+pub const MAX_ROW_BYTES: usize = 16 << 20;
+/// The most digits in a number, and the largest exponent after its `e`.
+pub const MAX_DIGITS: usize = 500;

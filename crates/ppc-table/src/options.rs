@@ -1,0 +1,105 @@
+use encoding_rs::Encoding;
+
+use crate::{Error, MAX_DIGITS, Setting, error::quote};
+
+/// What separates a number's whole part from its fraction. The other mark may group thousands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum DecimalMark {
+    /// `1,234.5`
+    Point,
+    /// `1.234,5`
+    Comma,
+}
+
+/// Overrides for the reader's guesses. By default all is guessed.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub(crate) delimiter: Option<u8>,
+    pub(crate) decimal_mark: Option<DecimalMark>,
+    pub(crate) encoding: Option<&'static Encoding>,
+    pub(crate) empty_words: Vec<String>,
+    pub(crate) skip_rows: Option<u64>,
+    pub(crate) header: Option<bool>,
+    pub(crate) empty_rows: Option<bool>,
+    pub(crate) decimals: Option<u32>,
+}
+
+impl Options {
+    /// The character between cells.
+    ///
+    /// # Errors
+    ///
+    /// Unless it is a tab, a space or ASCII punctuation other than a quote.
+    pub fn with_delimiter(self, delimiter: char) -> Result<Self, Error> {
+        if matches!(delimiter, '\t' | ' ')
+            || delimiter.is_ascii_punctuation() && !matches!(delimiter, '"' | '\'')
+        {
+            return Ok(Self { delimiter: Some(delimiter as u8), ..self });
+        }
+        Err(Error::new(
+            format!("{delimiter:?} cannot separate cells; use a tab, a space or punctuation"),
+            &[],
+        ))
+    }
+
+    /// The decimal mark of every column.
+    #[must_use]
+    pub fn with_decimal_mark(self, mark: DecimalMark) -> Self {
+        Self { decimal_mark: Some(mark), ..self }
+    }
+
+    /// The text encoding, by its label in the WHATWG Encoding Standard. A byte-order mark wins over it.
+    ///
+    /// # Errors
+    ///
+    /// If the label is unknown.
+    pub fn with_encoding(self, label: &str) -> Result<Self, Error> {
+        let labels = [
+            label.to_owned(),
+            label.replace(['-', '_'], ""),
+            label.replace("16", "-16").replace("--", "-"),
+            label.replace("-sig", ""),
+        ];
+        match labels.iter().find_map(|label| Encoding::for_label_no_replacement(label.as_bytes())) {
+            Some(encoding) => Ok(Self { encoding: Some(encoding), ..self }),
+            None => Err(Error::new(
+                format!(
+                    "{} is no known encoding; try utf-8, utf-16le or windows-1252",
+                    quote(label)
+                ),
+                &[Setting::Encoding],
+            )),
+        }
+    }
+
+    /// One more word that stands for an empty cell, in any letter case. It may be a number.
+    #[must_use]
+    pub fn with_empty_word(mut self, word: &str) -> Self {
+        self.empty_words.push(word.trim().into());
+        self
+    }
+
+    /// Skips exactly this many lines at the top, in place of looking for a title.
+    #[must_use]
+    pub fn with_skip_rows(self, lines: u64) -> Self {
+        Self { skip_rows: Some(lines), ..self }
+    }
+
+    /// Whether the first row holds the names. Without a header they are `c1`, `c2`, ….
+    #[must_use]
+    pub fn with_header(self, header: bool) -> Self {
+        Self { header: Some(header), ..self }
+    }
+
+    /// Whether rows of nothing but delimiters are kept. By default they are, except at the end.
+    #[must_use]
+    pub fn with_empty_rows(self, keep: bool) -> Self {
+        Self { empty_rows: Some(keep), ..self }
+    }
+
+    /// Rounds each number to this many decimals, half to even.
+    #[must_use]
+    pub fn with_decimals(self, decimals: u32) -> Self {
+        Self { decimals: Some(decimals.min(4 * MAX_DIGITS as u32)), ..self }
+    }
+}
