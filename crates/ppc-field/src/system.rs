@@ -22,6 +22,17 @@ pub enum Integers {
 }
 
 impl Integers {
+    /// Whether none has a magnitude above `bound`.
+    pub fn are_within(&self, bound: &BigUint) -> bool {
+        match self {
+            Self::Narrow(values) => {
+                let bound = u128::try_from(bound).unwrap_or(u128::MAX);
+                values.iter().all(|value| value.unsigned_abs() <= bound)
+            }
+            Self::Wide(values) => values.iter().all(|value| value.magnitude() <= bound),
+        }
+    }
+
     /// The integers as `BigInt`s.
     pub fn into_wide(self) -> Vec<BigInt> {
         match self {
@@ -86,9 +97,9 @@ impl ResidueSystem {
         self.fields.iter().map(Field::modulus).product::<BigUint>() >> 1
     }
 
-    /// The width in bits, sign included, of the integers that all fit.
+    /// The width in bits, sign included, of the integers that all fit, up to the limit.
     pub fn bits(&self) -> u64 {
-        self.capacity().bits()
+        self.capacity().bits().min(Self::MAX_BITS)
     }
 
     /// The integers within ± [`ResidueSystem::capacity`] that have these residues.

@@ -123,6 +123,14 @@ impl Polynomial {
         Self::new(self.terms().map(|(m, c)| (m.clone(), scaled(m, c))))
     }
 
+    /// The polynomial that results when column i is replaced by column `number(i)`.
+    pub fn renumber_columns(&self, number: impl Fn(usize) -> usize) -> Self {
+        Self::new(
+            self.terms()
+                .map(|(m, c)| (Monomial::new(m.factors().iter().map(|&i| number(i))), c.clone())),
+        )
+    }
+
     /// An upper bound on its magnitude, where column i has at most the magnitude `bound(i)`.
     pub fn magnitude_bound(&self, bound: impl Fn(usize) -> BigUint) -> BigUint {
         let ceiling = |c: &BigRational| c.numer().magnitude().div_ceil(c.denom().magnitude());

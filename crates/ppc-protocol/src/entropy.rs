@@ -9,7 +9,7 @@ use num_bigint::BigUint;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 use ppc_field::Field;
-use ppc_poly::{Candidates, FieldPolynomial, Monomial, Polynomial};
+use ppc_poly::{Candidates, Polynomial};
 
 use crate::{Error, limits::Limit};
 
@@ -23,13 +23,9 @@ pub fn distribution<F: Field>(field: F, polynomial: &Polynomial) -> Result<Vec<u
     let used = polynomial.columns();
     let order = Limit::EntropyPoints.check(field.modulus())?;
     let points = Limit::EntropyPoints.check(BigUint::from(order).pow(used.len() as u32))?;
-    let renumber = |monomial: &Monomial| {
-        Monomial::new(monomial.factors().iter().map(|c| used.partition_point(|u| u < c)))
-    };
-    let polynomial = FieldPolynomial::new(
-        field,
-        polynomial.reduce(field)?.terms().map(|(m, c)| (renumber(m), c)),
-    );
+    let polynomial = polynomial
+        .renumber_columns(|column| used.partition_point(|&other| other < column))
+        .reduce(field)?;
 
     let mut counts = std::collections::HashMap::new();
     for start in (0..points).step_by(4096) {

@@ -162,6 +162,18 @@ impl Plan {
             .ok_or_else(|| Error::NoScheme { reasons: reasons() })
     }
 
+    /// The estimate for `kind` if one is given, or else the best.
+    ///
+    /// # Errors
+    ///
+    /// With the reason, if that scheme cannot run.
+    pub fn choose(&self, kind: Option<SchemeKind>) -> Result<&Estimate, Error> {
+        kind.map_or_else(
+            || self.best(),
+            |kind| self.estimate(kind).cost().map(|_| self.estimate(kind)),
+        )
+    }
+
     /// The [outer bound](rates::outer_bound) on the rate.
     pub fn bound(&self) -> &BigRational {
         &self.bound
