@@ -3,7 +3,7 @@
 //! Dashes and markers tell the curves apart without colour. The plot brings its own white ground, so it
 //! reads on a dark page, and the legend stands beside it, clear of any curve. It holds no user's text.
 
-const WIDTH: f64 = 760.0;
+const WIDTH: f64 = 800.0;
 const HEIGHT: f64 = 460.0;
 const LEFT: f64 = 64.0;
 const RIGHT: f64 = 520.0;

@@ -250,6 +250,8 @@ pub(crate) struct Survey {
     /// Rows of nothing but delimiters, and how many of them come last.
     pub(crate) bare: Seen,
     pub(crate) bare_at_end: u64,
+    /// Rows that start with a word such as `Total`.
+    pub(crate) totals: Seen,
 }
 
 impl Survey {
@@ -259,6 +261,7 @@ impl Survey {
             rows: 0,
             bare: Seen::default(),
             bare_at_end: 0,
+            totals: Seen::default(),
         }
     }
 
@@ -268,6 +271,7 @@ impl Survey {
             later.bare_at_end + if later.bare_at_end == later.rows { self.bare_at_end } else { 0 };
         self.rows += later.rows;
         self.bare.merge(later.bare);
+        self.totals.merge(later.totals);
     }
 }
 
@@ -299,6 +303,13 @@ impl Visitor for Survey {
         let (tally, bytes) = (&mut self.tallies[column], text.as_bytes());
         tally.longest = tally.longest.max(text.len());
         if !bytes.iter().any(u8::is_ascii_digit) {
+            if column == 0
+                && ["total", "totals", "grand total", "sum"]
+                    .iter()
+                    .any(|word| word.eq_ignore_ascii_case(text))
+            {
+                self.totals.add(line, bytes);
+            }
             return if number::truth(text).is_some() {
                 tally.truths.add(line, bytes)
             } else {

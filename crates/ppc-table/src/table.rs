@@ -116,6 +116,12 @@ impl Table {
                     .map(|message| Notice::new(message, Setting::EmptyRows)),
             );
         }
+        if let Some((line, _)) = survey.totals.first {
+            notices.push(Notice::new(
+                format!("line {line} looks like a total, and is read as a row like any other"),
+                None,
+            ));
+        }
         let columns = column::columns(&grid, &survey.tallies, &options);
         Ok(Self { source, options, grid, columns, rows: survey.rows - dropped, dropped, notices })
     }

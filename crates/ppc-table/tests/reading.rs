@@ -128,6 +128,7 @@ fn a_guess_that_changes_the_meaning_is_announced() {
         ("x,y\n\"1,234\",1\n", "thousands separators, as in \"1,234\" on line 2"),
         ("x;y\n1,234;0,5\n", "decimal commas, as in \"1,234\""),
         ("1,2\n", "c1, c2"),
+        ("x,y\na,1\nTotal,1\n", "line 3 looks like a total"),
         ("title\nx,y\n1,2\n", "above line 2"),
         ("x,y\n5%,1\n", "divided by 100"),
         ("x,y\n1,2\n,\n", "at the end are ignored"),

@@ -24,7 +24,7 @@ struct Choice(Option<SchemeKind>);
 
 #[derive(Args, Clone, Copy)]
 pub(crate) struct SchemeFlag {
-    /// The scheme; `auto` moves the fewest bytes
+    /// The scheme; `auto` moves the fewest bytes, and in `explain` is the paper's scheme for the layout
     #[arg(long, value_name = "NAME", default_value = "auto", value_parser = schemes())]
     scheme: Choice,
 }
