@@ -1,0 +1,146 @@
+//! The `ppc` command, with real files and real servers on loopback.
+
+use std::{
+    fs::{self, File},
+    io::{BufRead, BufReader, Write},
+    path::PathBuf,
+    process::{Child, Command, Stdio},
+    time::Duration,
+};
+
+use ppc_benches::{measuring, names, quadratic_formula, size, write_table};
+
+use crate::{Ratio, best_of, peers, row};
+
+/// A table in a folder of its own, and the servers of its store.
+struct Site {
+    ppc: PathBuf,
+    folder: tempfile::TempDir,
+    servers: Vec<(Child, String)>,
+}
+
+impl Site {
+    fn new(rows: usize, columns: usize) -> Self {
+        let site = Self { ppc: peers::ppc(), folder: tempfile::tempdir_in(peers::scratch()).unwrap(), servers: Vec::new() };
+        let table = File::create(site.path("table.csv")).unwrap();
+        write_table(&table, rows, columns);
+        table.sync_all().unwrap();
+        fs::write(site.path("formula.txt"), quadratic_formula(columns)).unwrap();
+        site
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(&self.ppc);
+        command.arg("--quiet").args(arguments.split(' ')).current_dir(&self.folder);
+        command
+    }
+
+    /// The command that encodes the table, once any earlier store is gone.
+    fn encode(&self) -> Command {
+        let _ = fs::remove_dir_all(self.path("store"));
+        self.command("encode table.csv --out store")
+    }
+
+    fn serve(&mut self) {
+        for number in 1..=5 {
+            let mut command = self.command(&format!("serve store/shard-{number}.ppc --listen 127.0.0.1:0"));
+            self.servers.push((command.stdout(Stdio::piped()).spawn().unwrap(), String::new()));
+            let (child, url) = self.servers.last_mut().unwrap();
+            BufReader::new(child.stdout.take().unwrap()).read_line(url).unwrap();
+            *url = url.trim().replace("listening on ", "");
+        }
+    }
+
+    fn query(&self) -> Command {
+        let _ = fs::remove_file(self.path("ppc.csv"));
+        let mut command = self.command("query @formula.txt --output ppc.csv");
+        command.args(self.servers.iter().map(|server| &server.1));
+        command
+    }
+}
+
+impl Drop for Site {
+    fn drop(&mut self) {
+        for (child, _) in &mut self.servers {
+            let _ = child.kill().and_then(|()| child.wait());
+        }
+    }
+}
+
+/// The best time of a command, without the time to make it.
+fn time(runs: usize, command: impl Fn() -> Command) -> f64 {
+    let once = |mut command: Command| best_of(1, || peers::run(&mut command));
+    (0..size(runs, 1)).map(|_| once(command())).fold(f64::INFINITY, f64::min)
+}
+
+pub(crate) fn against_duckdb() {
+    let mut site = Site::new(size(5_000_000, 100), 8);
+    let encode = time(3, || site.encode());
+    site.serve();
+    let query = time(5, || site.query());
+    let penguins = peers::root().join("docs/examples/penguins.csv");
+    let small = time(20, || {
+        let mut command = site.command("run");
+        command.arg(&penguins).arg("body_mass_g/1000 - 0.0042*flipper_length_mm*bill_depth_mm");
+        command
+    });
+    row("`ppc run` on the penguins", format!("{:.1} ms", 1e3 * small), "50 ms".into(), Ratio::Time(small / 0.05, 1.0, 1.0));
+    if !measuring() {
+        return;
+    }
+
+    let types: Vec<_> = names(8).as_slice().iter().map(|name| format!("'{name}': 'DECIMAL(5,2)'")).collect();
+    let (table, result) = (site.path("table.csv"), site.path("duckdb.csv"));
+    let load = format!("CREATE OR REPLACE TABLE t AS SELECT * FROM read_csv('{}', header = true, columns = {{{}}})", table.display(), types.join(", "));
+    let copy = format!("COPY (SELECT rowid + 1 AS row, {} AS value FROM t) TO '{}'", quadratic_formula(8), result.display());
+    let times = peers::duckdb(&[vec![load; 3], vec![copy; 5]].concat());
+    let [load, copy] = [&times[..3], &times[3..]].map(|times| times.iter().copied().fold(f64::INFINITY, f64::min));
+    let [ours, theirs] = [site.path("ppc.csv"), result].map(|path| fs::read_to_string(path).unwrap());
+    assert!(ours.lines().eq(theirs.lines().map(|line| line.trim_end_matches('0').trim_end_matches('.'))), "the results differ");
+
+    let seconds = |seconds: f64| format!("{seconds:.2} s");
+    row("`ppc query`, 5 M rows, five servers, to CSV", seconds(query), format!("DuckDB, no privacy: {}", seconds(copy)), Ratio::Time(query / copy, 2.0, 1.0));
+    row("`ppc encode` of that table", seconds(encode), format!("DuckDB, to memory: {}", seconds(load)), Ratio::Time(encode / load, 4.0, 2.0));
+    let shard = fs::read(site.path("store/shard-1.ppc")).unwrap();
+    let write = |number: usize| File::create(site.path(&format!("copy-{number}"))).and_then(|mut file| file.write_all(&shard).map(|()| file)).unwrap();
+    let disk = best_of(1, || [1, 2, 3, 4, 5].map(write).map(|file| file.sync_all().unwrap()));
+    row("the same", seconds(encode), format!("writing and syncing as many bytes: {}", seconds(disk)), Ratio::Plain(disk / encode));
+}
+
+/// The most memory that a live process has had, in MiB. Only Linux tells.
+fn peak(child: &Child) -> Option<u64> {
+    let status = fs::read_to_string(format!("/proc/{}/status", child.id())).ok()?;
+    Some(status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?.parse::<u64>().ok()? / 1024)
+}
+
+/// A command's time, and its peak memory as last seen before it ended.
+fn watch(mut command: Command, rows: usize) -> String {
+    let mut memory = 0;
+    let seconds = best_of(1, || {
+        let mut child = command.spawn().unwrap();
+        while child.try_wait().unwrap().is_none() {
+            memory = peak(&child).unwrap_or(memory);
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        assert!(child.wait().unwrap().success());
+    });
+    format!("{:.0} ns a row, {memory} MiB", 1e9 * seconds / rows as f64)
+}
+
+pub(crate) fn scaling() {
+    println!("\n| rows | columns | `encode` | `query` | `serve` |\n|---|---|---|---|---|");
+    for (rows, columns) in [(1_000_000, 8), (10_000_000, 8), (1_000_000, 64), (10_000_000, 64)] {
+        let rows = size(rows, rows / 100_000);
+        let mut site = Site::new(rows, columns);
+        let encode = watch(site.encode(), rows);
+        fs::remove_file(site.path("table.csv")).unwrap();
+        site.serve();
+        let query = watch(site.query(), rows);
+        let serve = site.servers.iter().filter_map(|server| peak(&server.0)).max().unwrap_or(0);
+        println!("| {rows} | {columns} | {encode} | {query} | {serve} MiB |");
+    }
+}

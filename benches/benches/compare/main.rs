@@ -1,0 +1,60 @@
+//! The product beside its peers, in one run: `cargo bench -p ppc-benches --bench compare`.
+//!
+//! Name sections after `--` to run only those. Under `cargo test` it runs once on tiny input, without
+//! Plonky3 and DuckDB.
+
+mod commands;
+mod kernels;
+mod peers;
+mod schemes;
+
+use std::time::Instant;
+
+/// The least of several times, in seconds. Other load on the machine only ever adds to a time.
+fn best_of<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
+    let mut once = || {
+        let started = Instant::now();
+        std::hint::black_box(work());
+        started.elapsed().as_secs_f64()
+    };
+    (0..ppc_benches::size(runs, 1)).map(|_| once()).fold(f64::INFINITY, f64::min)
+}
+
+/// A ratio, and how it is judged.
+enum Ratio {
+    /// Higher is better. The ratio, the least that is wanted or 0, and the aim.
+    Speed(f64, f64, f64),
+    /// Lower is better.
+    Time(f64, f64, f64),
+    /// For the record.
+    Plain(f64),
+}
+
+fn row(work: &str, product: String, peer: String, ratio: Ratio) {
+    let verdict = |met: bool, goal: f64| if goal > 0.0 { format!("{goal}×: {}", if met { "met" } else { "**missed**" }) } else { String::new() };
+    let judged = match ratio {
+        Ratio::Speed(ratio, least, aim) => format!("{ratio:.2}× its speed | {} | {}", verdict(ratio >= least, least), verdict(ratio >= aim, aim)),
+        Ratio::Time(ratio, most, aim) => format!("{ratio:.2}× its time | {} | {}", verdict(ratio <= most, most), verdict(ratio <= aim, aim)),
+        Ratio::Plain(ratio) => format!("{ratio:.*}× its speed | | ", if ratio < 100.0 { 2 } else { 0 }),
+    };
+    println!("| {work} | {product} | {peer} | {judged} |");
+}
+
+fn main() {
+    let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let cpu = info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": ")).map_or("unknown CPU", |pair| pair.1);
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    println!("{cpu}, {cores} cores, {} backend\n", ppc_field::Backend::best());
+    println!("| work | ppc | peer | ratio | wanted | aim |\n|---|---|---|---|---|---|");
+
+    let sections: [(&str, fn()); 6] = [
+        ("quadratic", kernels::quadratic),
+        ("codes", kernels::codes),
+        ("duckdb", commands::against_duckdb),
+        ("schemes", schemes::against_aligned),
+        ("lists", schemes::long_lists),
+        ("scaling", commands::scaling),
+    ];
+    let named: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    sections.iter().filter(|(name, _)| named.is_empty() || named.iter().any(|given| given == name)).for_each(|(_, run)| run());
+}
