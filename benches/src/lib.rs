@@ -77,7 +77,8 @@ pub fn write_table(out: impl Write, rows: usize, columns: usize) {
         for _ in 0..columns {
             let value = rng.gen_range(-99_999..=99_999i32);
             let (sign, magnitude) = (if value < 0 { "-" } else { "" }, value.unsigned_abs());
-            write!(line, "{sign}{}.{:02},", magnitude / 100, magnitude % 100).expect("a vector takes all");
+            write!(line, "{sign}{}.{:02},", magnitude / 100, magnitude % 100)
+                .expect("a vector takes all");
         }
         line.pop();
     }
@@ -85,9 +86,18 @@ pub fn write_table(out: impl Write, rows: usize, columns: usize) {
 }
 
 /// Encodes all columns to temporary shards, and connects to them through `wrap`.
-pub fn connect(table: &mut Table, params: Params, threats: Threats, wrap: impl Fn(usize, LocalServer) -> Box<dyn Server>) -> Client {
+pub fn connect(
+    table: &mut Table,
+    params: Params,
+    threats: Threats,
+    wrap: impl Fn(usize, LocalServer) -> Box<dyn Server>,
+) -> Client {
     let all: Vec<_> = (0..table.columns().len()).collect();
     let draft = Manifest::draft(table, &all, &[], params).expect("the table is numeric");
     let shards = Encoder::new(table, &draft).write_temporary().expect("the shards are written");
-    Client::connect(shards.into_iter().map(|shard| wrap(shard.index(), LocalServer::new(shard))), threats).expect("the shards agree")
+    Client::connect(
+        shards.into_iter().map(|shard| wrap(shard.index(), LocalServer::new(shard))),
+        threats,
+    )
+    .expect("the shards agree")
 }

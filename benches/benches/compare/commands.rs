@@ -21,7 +21,11 @@ struct Site {
 
 impl Site {
     fn new(rows: usize, columns: usize) -> Self {
-        let site = Self { ppc: peers::ppc(), folder: tempfile::tempdir_in(peers::scratch()).unwrap(), servers: Vec::new() };
+        let site = Self {
+            ppc: peers::ppc(),
+            folder: tempfile::tempdir_in(peers::scratch()).unwrap(),
+            servers: Vec::new(),
+        };
         let table = File::create(site.path("table.csv")).unwrap();
         write_table(&table, rows, columns);
         table.sync_all().unwrap();
@@ -47,7 +51,8 @@ impl Site {
 
     fn serve(&mut self) {
         for number in 1..=5 {
-            let mut command = self.command(&format!("serve store/shard-{number}.ppc --listen 127.0.0.1:0"));
+            let mut command =
+                self.command(&format!("serve store/shard-{number}.ppc --listen 127.0.0.1:0"));
             self.servers.push((command.stdout(Stdio::piped()).spawn().unwrap(), String::new()));
             let (child, url) = self.servers.last_mut().unwrap();
             BufReader::new(child.stdout.take().unwrap()).read_line(url).unwrap();
@@ -88,33 +93,81 @@ pub(crate) fn against_duckdb() {
         command.arg(&penguins).arg("body_mass_g/1000 - 0.0042*flipper_length_mm*bill_depth_mm");
         command
     });
-    row("`ppc run` on the penguins", format!("{:.1} ms", 1e3 * small), "50 ms".into(), Ratio::Time(small / 0.05, 1.0, 1.0));
+    row(
+        "`ppc run` on the penguins",
+        format!("{:.1} ms", 1e3 * small),
+        "50 ms".into(),
+        Ratio::Time(small / 0.05, 1.0, 1.0),
+    );
     if !measuring() {
         return;
     }
 
-    let types: Vec<_> = names(8).as_slice().iter().map(|name| format!("'{name}': 'DECIMAL(5,2)'")).collect();
+    let types: Vec<_> =
+        names(8).as_slice().iter().map(|name| format!("'{name}': 'DECIMAL(5,2)'")).collect();
     let (table, result) = (site.path("table.csv"), site.path("duckdb.csv"));
-    let load = format!("CREATE OR REPLACE TABLE t AS SELECT * FROM read_csv('{}', header = true, columns = {{{}}})", table.display(), types.join(", "));
-    let copy = format!("COPY (SELECT rowid + 1 AS row, {} AS value FROM t) TO '{}'", quadratic_formula(8), result.display());
+    let load = format!(
+        "CREATE OR REPLACE TABLE t AS SELECT * FROM read_csv('{}', header = true, columns = {{{}}})",
+        table.display(),
+        types.join(", ")
+    );
+    let copy = format!(
+        "COPY (SELECT rowid + 1 AS row, {} AS value FROM t) TO '{}'",
+        quadratic_formula(8),
+        result.display()
+    );
     let times = peers::duckdb(&[vec![load; 3], vec![copy; 5]].concat());
-    let [load, copy] = [&times[..3], &times[3..]].map(|times| times.iter().copied().fold(f64::INFINITY, f64::min));
-    let [ours, theirs] = [site.path("ppc.csv"), result].map(|path| fs::read_to_string(path).unwrap());
-    assert!(ours.lines().eq(theirs.lines().map(|line| line.trim_end_matches('0').trim_end_matches('.'))), "the results differ");
+    let [load, copy] =
+        [&times[..3], &times[3..]].map(|times| times.iter().copied().fold(f64::INFINITY, f64::min));
+    let [ours, theirs] =
+        [site.path("ppc.csv"), result].map(|path| fs::read_to_string(path).unwrap());
+    assert!(
+        ours.lines()
+            .eq(theirs.lines().map(|line| line.trim_end_matches('0').trim_end_matches('.'))),
+        "the results differ"
+    );
 
     let seconds = |seconds: f64| format!("{seconds:.2} s");
-    row("`ppc query`, 5 M rows, five servers, to CSV", seconds(query), format!("DuckDB, no privacy: {}", seconds(copy)), Ratio::Time(query / copy, 2.0, 1.0));
-    row("`ppc encode` of that table", seconds(encode), format!("DuckDB, to memory: {}", seconds(load)), Ratio::Time(encode / load, 4.0, 2.0));
+    row(
+        "`ppc query`, 5 M rows, five servers, to CSV",
+        seconds(query),
+        format!("DuckDB, no privacy: {}", seconds(copy)),
+        Ratio::Time(query / copy, 2.0, 1.0),
+    );
+    row(
+        "`ppc encode` of that table",
+        seconds(encode),
+        format!("DuckDB, to memory: {}", seconds(load)),
+        Ratio::Time(encode / load, 4.0, 2.0),
+    );
     let shard = fs::read(site.path("store/shard-1.ppc")).unwrap();
-    let write = |number: usize| File::create(site.path(&format!("copy-{number}"))).and_then(|mut file| file.write_all(&shard).map(|()| file)).unwrap();
+    let write = |number: usize| {
+        File::create(site.path(&format!("copy-{number}")))
+            .and_then(|mut file| file.write_all(&shard).map(|()| file))
+            .unwrap()
+    };
     let disk = best_of(1, || [1, 2, 3, 4, 5].map(write).map(|file| file.sync_all().unwrap()));
-    row("the same", seconds(encode), format!("writing and syncing as many bytes: {}", seconds(disk)), Ratio::Plain(disk / encode));
+    row(
+        "the same",
+        seconds(encode),
+        format!("writing and syncing as many bytes: {}", seconds(disk)),
+        Ratio::Plain(disk / encode),
+    );
 }
 
 /// The most memory that a live process has had, in MiB. Only Linux tells.
 fn peak(child: &Child) -> Option<u64> {
     let status = fs::read_to_string(format!("/proc/{}/status", child.id())).ok()?;
-    Some(status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?.parse::<u64>().ok()? / 1024)
+    Some(
+        status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:"))?
+            .split_whitespace()
+            .next()?
+            .parse::<u64>()
+            .ok()?
+            / 1024,
+    )
 }
 
 /// A command's time, and its peak memory as last seen before it ended.

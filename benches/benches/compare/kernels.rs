@@ -26,42 +26,89 @@ pub(crate) fn quadratic() {
         let reduced = polynomial.reduce(field().with_backend(backend).unwrap()).unwrap();
         best_of(15, || reduced.evaluate(&mut out, &slices(&data)))
     };
-    let (ours, speed) = (time(Backend::best()), |seconds: f64| format!("{:.1} M rows/s", rows as f64 / seconds / 1e6));
+    let speed = |seconds: f64| format!("{:.1} M rows/s", rows as f64 / seconds / 1e6);
+    // In turns, so that both meet the same load on the machine.
+    let turns = (0..size(5, 1)).map(|_| {
+        (time(Backend::best()), if measuring() { peers::plonky3(rows) } else { f64::NAN })
+    });
+    let (ours, peer) =
+        turns.fold((f64::NAN, f64::NAN), |best, turn| (best.0.min(turn.0), best.1.min(turn.1)));
     if measuring() {
-        let peer = peers::plonky3(rows);
-        let against = |work: &str, ours: f64| row(work, speed(ours), format!("Plonky3, native: {}", speed(peer)), Ratio::Speed(peer / ours, 1.25, 2.0));
-        against("dense quadratic in 8 columns, one residue, one thread, 256 MiB", ours);
-        if Backend::best() == Backend::Avx512 {
-            against("the same on the AVX2 backend", time(Backend::Avx2));
+        let (work, plonky3) = (
+            "dense quadratic in 8 columns, one residue, one thread, 256 MiB",
+            format!("Plonky3, native: {}", speed(peer)),
+        );
+        row(work, speed(ours), plonky3.clone(), Ratio::Speed(peer / ours, 1.25, 2.0));
+        for backend in Backend::supported().filter(|&backend| backend != Backend::best()) {
+            let slower = time(backend);
+            row(
+                &format!("the same, held to the {backend} backend"),
+                speed(slower),
+                plonky3.clone(),
+                Ratio::Plain(peer / slower),
+            );
         }
     }
 
     let ark = Ark::<Fp64<MontBackend<Mersenne61, 1>>>::new();
-    let (sparse, points) = (SparsePolynomial::<_, SparseTerm>::from(&polynomial.reduce(ark).unwrap()), columns(ark, rows / 256, 8));
-    let peer = 256.0 * best_of(3, || points.iter().map(|point| sparse.evaluate(point)).collect::<Vec<_>>());
-    row("the same", speed(ours), format!("ark-poly, 61 bits: {}", speed(peer)), Ratio::Plain(peer / ours));
+    let (sparse, points) = (
+        SparsePolynomial::<_, SparseTerm>::from(&polynomial.reduce(ark).unwrap()),
+        columns(ark, rows / 256, 8),
+    );
+    let peer = 256.0
+        * best_of(3, || points.iter().map(|point| sparse.evaluate(point)).collect::<Vec<_>>());
+    row(
+        "the same",
+        speed(ours),
+        format!("ark-poly, 61 bits: {}", speed(peer)),
+        Ratio::Plain(peer / ours),
+    );
 
-    let read = best_of(15, || black_box(&data).iter().map(|column| column.iter().fold(0, |all, x| all ^ x)).fold(0, |all, x| all ^ x));
+    let read = best_of(15, || {
+        black_box(&data)
+            .iter()
+            .map(|column| column.iter().fold(0, |all, x| all ^ x))
+            .fold(0, |all, x| all ^ x)
+    });
     let bandwidth = |seconds: f64| format!("{:.1} GB/s", 32.0 * rows as f64 / seconds / 1e9);
-    row("the same", bandwidth(ours), format!("a plain read: {}", bandwidth(read)), Ratio::Speed(read / ours, 0.0, 0.5));
+    row(
+        "the same",
+        bandwidth(ours),
+        format!("a plain read: {}", bandwidth(read)),
+        Ratio::Speed(read / ours, 0.0, 0.5),
+    );
 }
 
 pub(crate) fn codes() {
     let (symbols, repeats) = (size(8192, 16), size(200, 1));
     for (n, k) in [(5, 2), (12, 4)] {
-        let (code, data) = (ReedSolomon::systematic(field(), n, k).unwrap(), columns(field(), k, symbols));
+        let (code, data) =
+            (ReedSolomon::systematic(field(), n, k).unwrap(), columns(field(), k, symbols));
         let mut parity = vec![vec![0; symbols]; n - k];
         let mut outputs: Vec<_> = (k..).zip(parity.iter_mut().map(Vec::as_mut_slice)).collect();
-        let ours = best_of(15, || (0..repeats).for_each(|_| code.encode_into(black_box(&slices(&data)), &mut outputs).unwrap()));
+        let ours = best_of(15, || {
+            (0..repeats)
+                .for_each(|_| code.encode_into(black_box(&slices(&data)), &mut outputs).unwrap())
+        });
 
-        let bytes: Vec<Vec<u8>> = data.iter().map(|column| column.iter().flat_map(|x| x.to_le_bytes()).collect()).collect();
+        let bytes: Vec<Vec<u8>> = data
+            .iter()
+            .map(|column| column.iter().flat_map(|x| x.to_le_bytes()).collect())
+            .collect();
         let mut encoder = ReedSolomonEncoder::new(k, n - k, 4 * symbols).unwrap();
         let mut encode = || {
             bytes.iter().for_each(|shard| encoder.add_original_shard(shard).unwrap());
             black_box(encoder.encode().unwrap().recovery(0));
         };
         let peer = best_of(15, || (0..repeats).for_each(|_| encode()));
-        let speed = |seconds: f64| format!("{:.1} GB/s", (4 * k * symbols * repeats) as f64 / seconds / 1e9);
-        row(&format!("systematic [{n}, {k}] encoding, 32 KiB shards"), speed(ours), format!("reed-solomon-simd: {}", speed(peer)), Ratio::Speed(peer / ours, 0.5, 1.0));
+        let speed = |seconds: f64| {
+            format!("{:.1} GB/s", (4 * k * symbols * repeats) as f64 / seconds / 1e9)
+        };
+        row(
+            &format!("systematic [{n}, {k}] encoding, 32 KiB shards"),
+            speed(ours),
+            format!("reed-solomon-simd: {}", speed(peer)),
+            Ratio::Speed(peer / ours, 0.5, 1.0),
+        );
     }
 }

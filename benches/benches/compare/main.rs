@@ -31,18 +31,37 @@ enum Ratio {
 }
 
 fn row(work: &str, product: String, peer: String, ratio: Ratio) {
-    let verdict = |met: bool, goal: f64| if goal > 0.0 { format!("{goal}×: {}", if met { "met" } else { "**missed**" }) } else { String::new() };
+    let verdict = |met: bool, goal: f64| {
+        if goal > 0.0 {
+            format!("{goal}×: {}", if met { "met" } else { "**missed**" })
+        } else {
+            String::new()
+        }
+    };
     let judged = match ratio {
-        Ratio::Speed(ratio, least, aim) => format!("{ratio:.2}× its speed | {} | {}", verdict(ratio >= least, least), verdict(ratio >= aim, aim)),
-        Ratio::Time(ratio, most, aim) => format!("{ratio:.2}× its time | {} | {}", verdict(ratio <= most, most), verdict(ratio <= aim, aim)),
-        Ratio::Plain(ratio) => format!("{ratio:.*}× its speed | | ", if ratio < 100.0 { 2 } else { 0 }),
+        Ratio::Speed(ratio, least, aim) => format!(
+            "{ratio:.2}× its speed | {} | {}",
+            verdict(ratio >= least, least),
+            verdict(ratio >= aim, aim)
+        ),
+        Ratio::Time(ratio, most, aim) => format!(
+            "{ratio:.2}× its time | {} | {}",
+            verdict(ratio <= most, most),
+            verdict(ratio <= aim, aim)
+        ),
+        Ratio::Plain(ratio) => {
+            format!("{ratio:.*}× its speed | | ", if ratio < 100.0 { 2 } else { 0 })
+        }
     };
     println!("| {work} | {product} | {peer} | {judged} |");
 }
 
 fn main() {
     let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let cpu = info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": ")).map_or("unknown CPU", |pair| pair.1);
+    let cpu = info
+        .lines()
+        .find_map(|line| line.strip_prefix("model name")?.split_once(": "))
+        .map_or("unknown CPU", |pair| pair.1);
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     println!("{cpu}, {cores} cores, {} backend\n", ppc_field::Backend::best());
     println!("| work | ppc | peer | ratio | wanted | aim |\n|---|---|---|---|---|---|");
@@ -55,6 +74,10 @@ fn main() {
         ("lists", schemes::long_lists),
         ("scaling", commands::scaling),
     ];
-    let named: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    sections.iter().filter(|(name, _)| named.is_empty() || named.iter().any(|given| given == name)).for_each(|(_, run)| run());
+    let named: Vec<_> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    sections
+        .iter()
+        .filter(|(name, _)| named.is_empty() || named.iter().any(|given| given == name))
+        .for_each(|(_, run)| run());
 }

@@ -26,16 +26,29 @@ pub(crate) fn scratch() -> &'static Path {
 
 /// The `ppc` binary, built with default flags.
 pub(crate) fn ppc() -> PathBuf {
-    let (flags, folder) = if measuring() { (&["--release", "-p", "ppc-cli"][..], "release") } else { (&["--workspace"][..], "debug") };
-    run(Command::new(env!("CARGO")).args(["build", "--bin", "ppc"]).args(flags).current_dir(root()));
+    let (flags, folder) = if measuring() {
+        (&["--release", "-p", "ppc-cli"][..], "release")
+    } else {
+        (&["--workspace"][..], "debug")
+    };
+    run(Command::new(env!("CARGO"))
+        .args(["build", "--bin", "ppc"])
+        .args(flags)
+        .current_dir(root()));
     scratch().with_file_name(folder).join("ppc")
 }
 
 /// Plonky3's seconds for the quadratic. It picks its vector code at compile time, so it is built apart.
 pub(crate) fn plonky3(rows: usize) -> f64 {
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.args(["run", "--release", "--target-dir"]).arg(scratch().join("plonky3")).arg(rows.to_string());
-    run(cargo.current_dir(root().join("benches/plonky3")).env("RUSTFLAGS", "-C target-cpu=native")).trim().parse().unwrap()
+    cargo
+        .args(["run", "--release", "--target-dir"])
+        .arg(scratch().join("plonky3"))
+        .arg(rows.to_string());
+    run(cargo.current_dir(root().join("benches/plonky3")).env("RUSTFLAGS", "-C target-cpu=native"))
+        .trim()
+        .parse()
+        .unwrap()
 }
 
 /// Runs statements in DuckDB's shell, from PyPI, in memory. Returns each one's seconds by its own timer.
@@ -45,10 +58,20 @@ pub(crate) fn duckdb(statements: &[String]) -> Vec<f64> {
         run(Command::new("python3").args(["-m", "venv"]).arg(&home));
         run(Command::new(home.join("bin/pip")).args(["install", "duckdb-cli==2.0.1"]));
     }
-    let mut shell = Command::new(home.join("bin/duckdb")).arg("-bail").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut shell = Command::new(home.join("bin/duckdb"))
+        .arg("-bail")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
     writeln!(shell.stdin.take().unwrap(), ".timer on\n{};", statements.join(";\n")).unwrap();
     let output = String::from_utf8(shell.wait_with_output().unwrap().stdout).unwrap();
-    let times: Vec<f64> = output.lines().filter_map(|line| line.strip_prefix("Run Time (s): real ")?.split(' ').next()?.parse().ok()).collect();
+    let times: Vec<f64> = output
+        .lines()
+        .filter_map(|line| {
+            line.strip_prefix("Run Time (s): real ")?.split(' ').next()?.parse().ok()
+        })
+        .collect();
     assert_eq!(times.len(), statements.len(), "{output}");
     times
 }

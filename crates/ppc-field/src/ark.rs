@@ -115,7 +115,8 @@ impl<F: PrimeField> Field for Ark<F> {
     }
 
     fn quadratic(&self, out: &mut [F], form: &QuadraticForm, coefficients: &[F], inputs: &[&[F]]) {
-        form.assert_shape(out, coefficients, inputs);
+        let inputs = form.select(inputs);
+        form.assert_shape(out, coefficients, &inputs);
         out.fill(coefficients[0]);
         let mut rest = &coefficients[1..];
         for (outer, inner) in form.rows() {

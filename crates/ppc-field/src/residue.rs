@@ -126,10 +126,7 @@ impl Field for Residue {
     }
 
     fn contains(&self, values: &[u32]) -> bool {
-        // One of v and p − 1 − v has its top bit set exactly when v ≥ p. No early exit, so that
-        // the loop is vectorised.
-        let top = self.prime() - 1;
-        values.iter().fold(0, |bits, &value| bits | value | top.wrapping_sub(value)) >> 31 == 0
+        backend::largest(self.backend, values) < self.prime()
     }
 
     #[inline]
@@ -195,6 +192,7 @@ impl Field for Residue {
         coefficients: &[u32],
         inputs: &[&[u32]],
     ) {
+        let inputs = &form.select(inputs);
         backend::run(
             self.backend,
             &self.modulus,

@@ -86,7 +86,7 @@ fn every_backend_is_exact_at_each_overflow_edge_and_ragged_length() {
             let field = Residue::new(prime).unwrap().with_backend(backend).unwrap();
             // Linear combinations scale their coefficients by 2^32: this one becomes p − 1.
             let worst = field.neg(field.inverse(field.element(1 << 32)).unwrap());
-            for terms in [0, 1, 4, 7, 8, 9, 15, 16, 17, 23, 24, 25, 33] {
+            for terms in (0..=17).chain([23, 24, 25, 33]) {
                 check_slices(field, terms, 81, &mut || prime - 1);
                 check_slices(field, terms, 81, &mut || {
                     prime - 1 - rng.gen_range(0..prime.min(999))
@@ -104,6 +104,29 @@ fn every_backend_is_exact_at_each_overflow_edge_and_ragged_length() {
                 check_slices(field, 3, len, &mut || rng.gen_range(0..prime));
             }
         }
+    }
+}
+
+#[test]
+fn unreduced_inner_sums_of_a_quadratic_form_cannot_overflow() {
+    let p = 1_073_741_789u32;
+    for (backend, inner) in
+        Backend::supported().flat_map(|backend| (0..=17).map(move |inner| (backend, inner)))
+    {
+        let field = Residue::new(p).unwrap().with_backend(backend).unwrap();
+        // Equal rows reach their worst together, and some of these values make that worst nearly the bound.
+        let (form, x) =
+            (QuadraticForm::new(vec![(0, vec![0; inner]); 40]), Vec::from_iter(p - 2000..p));
+        let mut out = vec![0; x.len()];
+        field.quadratic(&mut out, &form, &vec![p - 1; form.coefficients()], &[&x]);
+        let exact = |&x: &u32| {
+            u128::from(p - 1) * (1 + 40 * u128::from(x) * (1 + inner as u128 * u128::from(x)))
+                % u128::from(p)
+        };
+        assert!(
+            out.iter().map(|&value| u128::from(value)).eq(x.iter().map(exact)),
+            "{backend}, {inner}"
+        );
     }
 }
 

@@ -73,3 +73,15 @@ pub(crate) fn run(backend: Backend, modulus: &Montgomery, out: &mut [u32], job: 
         _ => unsafe { kernel::run::<_, 4>(*modulus, modulus, out, job) },
     }
 }
+
+/// The largest of `values`, or 0.
+pub(crate) fn largest(backend: Backend, values: &[u32]) -> u32 {
+    match backend {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: the guard checks the instructions.
+        Backend::Avx2 | Backend::Avx512 if Backend::Avx2.is_supported() => unsafe {
+            x86::largest(values)
+        },
+        _ => portable::largest(values),
+    }
+}

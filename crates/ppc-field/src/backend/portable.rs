@@ -6,7 +6,7 @@ use super::kernel::Lanes;
 #[derive(Clone, Copy)]
 pub(crate) struct Montgomery {
     pub(crate) prime: u32,
-    /// 1/p modulo R.
+    /// −1/p modulo R.
     pub(super) inverse: u32,
     /// R² modulo p.
     pub(super) r2: u32,
@@ -20,12 +20,12 @@ impl Montgomery {
         let inverse =
             (0..4).fold(prime, |x, _| x.wrapping_mul(2u32.wrapping_sub(prime.wrapping_mul(x))));
         let power = |exponent: u32| ((1u128 << (32 * exponent)) % u128::from(prime)) as u32;
-        Self { prime, inverse, r2: power(2), r3: power(3) }
+        Self { prime, inverse: inverse.wrapping_neg(), r2: power(2), r3: power(3) }
     }
 
     #[inline(always)]
     pub(crate) fn times_r(self, value: u32) -> u32 {
-        self.reduce(self.mul_add(0, value, self.r2))
+        self.reduce(self.mul_add(0, value, self.r2), false)
     }
 }
 
@@ -66,11 +66,22 @@ impl Lanes for Montgomery {
     }
 
     #[inline(always)]
-    fn reduce(self, sum: u64) -> u32 {
-        let multiple = u64::from((sum as u32).wrapping_mul(self.inverse)) * u64::from(self.prime);
-        // The low words cancel, which leaves a value between −p and 2p.
-        let value = (sum.wrapping_sub(multiple) >> 32) as u32;
-        let value = value.min(value.wrapping_add(self.prime));
-        value.min(value.wrapping_sub(self.prime))
+    fn divide(self, sum: u64) -> u32 {
+        (self.mul_add(sum, (sum as u32).wrapping_mul(self.inverse), self.prime) >> 32) as u32
     }
+
+    #[inline(always)]
+    fn reduce(self, sum: u64, large: bool) -> u32 {
+        let lower = |value: u32| value.min(value.wrapping_sub(self.prime));
+        lower(if large { lower(self.divide(sum)) } else { self.divide(sum) })
+    }
+
+    #[inline(always)]
+    fn prefetch(self, _: *const u32) {}
+}
+
+/// The compiler vectorises this for whichever function it is inlined into.
+#[inline(always)]
+pub(super) fn largest(values: &[u32]) -> u32 {
+    values.iter().fold(0, |largest, &value| largest.max(value))
 }

@@ -12,7 +12,7 @@ macro_rules! backend {
     (
         $run:ident, $name:ident, $feature:literal, $vector:ty, width $width:literal, unroll $unroll:literal,
         $splat32:ident, $splat64:ident, $load:ident, $store:ident, $mul:ident, $add64:ident,
-        $add32:ident, $sub32:ident, $min32:ident, $shift64:ident, |$even:ident, $odd:ident| $high_words:expr
+        $sub32:ident, $min32:ident, $shift64:ident, |$even:ident, $odd:ident| $high_words:expr
     ) => {
         /// # Safety
         ///
@@ -34,6 +34,16 @@ macro_rules! backend {
             prime: $vector,
             inverse: $vector,
             two_p_r: $vector,
+        }
+
+        impl $name {
+            /// Adds the multiple of p that clears the low word.
+            #[inline(always)]
+            fn multiple_of_r(self, sum: [$vector; 2]) -> [$vector; 2] {
+                // SAFETY: `self` proves the instructions.
+                let factors = unsafe { [$mul(sum[0], self.inverse), $mul(sum[1], self.inverse)] };
+                self.mul_add(sum, factors, [self.prime; 2])
+            }
         }
 
         impl Lanes for $name {
@@ -86,16 +96,30 @@ macro_rules! backend {
             }
 
             #[inline(always)]
-            fn reduce(self, [even, odd]: Self::Wide) -> Self::Narrow {
+            fn divide(self, sum: Self::Wide) -> Self::Narrow {
+                let [even, odd] = self.multiple_of_r(sum);
+                // SAFETY: `self` proves the instructions.
+                unsafe { [$shift64::<32>(even), $shift64::<32>(odd)] }
+            }
+
+            #[inline(always)]
+            fn reduce(self, sum: Self::Wide, large: bool) -> Self::Narrow {
+                let [$even, $odd] = self.multiple_of_r(sum);
                 // SAFETY: `self` proves the instructions.
                 unsafe {
-                    let $even = $sub32(even, $mul($mul(even, self.inverse), self.prime));
-                    let $odd = $sub32(odd, $mul($mul(odd, self.inverse), self.prime));
-                    let value = $high_words;
-                    let value = $min32(value, $add32(value, self.prime));
-                    let value = $min32(value, $sub32(value, self.prime));
+                    let mut value = $high_words;
+                    if large {
+                        value = $min32(value, $sub32(value, self.prime));
+                    }
+                    value = $min32(value, $sub32(value, self.prime));
                     [value, $shift64::<32>(value)]
                 }
+            }
+
+            #[inline(always)]
+            fn prefetch(self, at: *const u32) {
+                // SAFETY: a prefetch reads nothing, whatever its address.
+                unsafe { _mm_prefetch::<_MM_HINT_T0>(at.cast()) }
             }
         }
     };
@@ -104,7 +128,7 @@ macro_rules! backend {
 backend!(
     run_avx2, Avx2, "avx2", __m256i, width 8, unroll 2,
     _mm256_set1_epi32, _mm256_set1_epi64x, _mm256_loadu_si256, _mm256_storeu_si256,
-    _mm256_mul_epu32, _mm256_add_epi64, _mm256_add_epi32, _mm256_sub_epi32, _mm256_min_epu32,
+    _mm256_mul_epu32, _mm256_add_epi64, _mm256_sub_epi32, _mm256_min_epu32,
     _mm256_srli_epi64,
     |even, odd| _mm256_blend_epi32::<0xAA>(_mm256_srli_epi64::<32>(even), odd)
 );
@@ -112,7 +136,12 @@ backend!(
 backend!(
     run_avx512, Avx512, "avx512f", __m512i, width 16, unroll 4,
     _mm512_set1_epi32, _mm512_set1_epi64, _mm512_loadu_si512, _mm512_storeu_si512,
-    _mm512_mul_epu32, _mm512_add_epi64, _mm512_add_epi32, _mm512_sub_epi32, _mm512_min_epu32,
+    _mm512_mul_epu32, _mm512_add_epi64, _mm512_sub_epi32, _mm512_min_epu32,
     _mm512_srli_epi64,
     |even, odd| _mm512_mask_shuffle_epi32::<0xF5>(odd, 0x5555, even)
 );
+
+#[target_feature(enable = "avx2")]
+pub(super) fn largest(values: &[u32]) -> u32 {
+    super::portable::largest(values)
+}
