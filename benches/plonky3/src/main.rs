@@ -9,7 +9,11 @@ type Packed = <Mersenne31 as Field>::Packing;
 
 /// Horner's form, with one `dot_product` for each of the inner sums and one for the outer sum.
 #[inline(always)]
-fn quadratic<R: PrimeCharacteristicRing + Copy>(x: [R; 8], linear: &[R; 8], square: &[[R; 8]; 8]) -> R {
+fn quadratic<R: PrimeCharacteristicRing + Copy>(
+    x: [R; 8],
+    linear: &[R; 8],
+    square: &[[R; 8]; 8],
+) -> R {
     macro_rules! inner {
         ($($i:literal)*) => {
             [$(linear[$i] + R::dot_product::<{ 8 - $i }>(x.last_chunk().unwrap(), square[$i].last_chunk().unwrap())),*]
@@ -19,7 +23,8 @@ fn quadratic<R: PrimeCharacteristicRing + Copy>(x: [R; 8], linear: &[R; 8], squa
 }
 
 fn main() {
-    let rows: usize = std::env::args().nth(1).and_then(|rows| rows.parse().ok()).expect("give the rows");
+    let rows: usize =
+        std::env::args().nth(1).and_then(|rows| rows.parse().ok()).expect("give the rows");
     let mut state = 1u64;
     let mut draw = || {
         state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
@@ -41,6 +46,9 @@ fn main() {
         black_box(&mut out);
         best = best.min(started.elapsed().as_secs_f64());
     }
-    assert_eq!(out[rows - 1], quadratic(array::from_fn(|c| columns[c][rows - 1]), &linear, &square));
+    assert_eq!(
+        out[rows - 1],
+        quadratic(array::from_fn(|c| columns[c][rows - 1]), &linear, &square)
+    );
     println!("{best}");
 }

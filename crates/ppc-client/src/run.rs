@@ -10,12 +10,12 @@ use std::{
 use num_rational::BigRational;
 use ppc_field::Integers;
 use ppc_poly::Polynomial;
+use ppc_protocol::rand::rngs::OsRng;
 use ppc_protocol::{
     SchemeKind,
     wire::{Batch, Session},
 };
 use ppc_store::ClearPage;
-use rand::rngs::OsRng;
 use rayon::prelude::*;
 
 use crate::{

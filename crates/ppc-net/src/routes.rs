@@ -18,6 +18,8 @@ use crate::Token;
 
 /// The requests that may wait for their turn, beyond those in flight.
 const QUEUE: usize = 256;
+/// Requests up to this size may wait in memory. Larger ones are as few as the requests in flight.
+const SMALL_REQUEST: u64 = 1 << 18;
 
 pub(crate) type Reporter = Arc<dyn Fn(&Failure) + Send + Sync>;
 
@@ -27,6 +29,7 @@ pub(crate) struct Service {
     time_limit: Duration,
     reporter: Option<Reporter>,
     admitted: Semaphore,
+    uploads: Semaphore,
     in_flight: Arc<Semaphore>,
 }
 
@@ -39,6 +42,7 @@ pub(crate) fn router(server: Box<dyn Server>, options: &crate::ServeOptions) -> 
         time_limit: options.time_limit,
         reporter: options.reporter.clone(),
         admitted: Semaphore::new(options.max_requests + QUEUE),
+        uploads: Semaphore::new(options.max_requests),
         in_flight: Arc::new(Semaphore::new(options.max_requests)),
     });
     Router::new()
@@ -131,18 +135,12 @@ async fn query(State(service): State<Arc<Service>>, body: Body) -> Result<Bytes,
     if body.size_hint().lower() > limit {
         return Err(too_large());
     }
-    // A small request is read before its turn, so that a stalled sender holds up no one.
-    let early = if body.size_hint().upper().is_some_and(|len| len <= 1 << 18) {
-        None
-    } else {
-        Some(service.turn().await?)
-    };
+    // A request is read before its turn, so that a stalled sender holds up no computation.
+    let large = body.size_hint().upper().is_none_or(|len| len > SMALL_REQUEST);
+    let _upload = if large { Some(service.uploads.acquire().await.map_err(broken)?) } else { None };
     let request = axum::body::to_bytes(body, limit as usize).await.map_err(|_| too_large())?;
-    let turn = match early {
-        Some(turn) => turn,
-        None => service.turn().await?,
-    };
-    service.work(turn, move |server| server.answer(&request, usize::MAX)).await
+    let turn = service.turn().await?;
+    service.clone().work(turn, move |server| server.answer(&request, usize::MAX)).await
 }
 
 async fn clear(

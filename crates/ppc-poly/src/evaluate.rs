@@ -4,9 +4,6 @@ use zeroize::Zeroizing;
 
 use crate::Monomial;
 
-/// Rows evaluated at a time above degree 2, so that the partial results stay in cache.
-const CHUNK: usize = 1024;
-
 /// Horner's rule for a fixed set of monomials, usable with any coefficients and any field.
 #[derive(Clone, Debug)]
 pub struct Evaluator {
@@ -15,6 +12,8 @@ pub struct Evaluator {
     places: Vec<usize>,
     coefficients: usize,
     columns: Vec<usize>,
+    /// The rows evaluated at a time above degree 2, so that partial results stay small.
+    chunk: usize,
 }
 
 /// Each node's coefficients start at `first`, with its constant.
@@ -45,7 +44,8 @@ impl Evaluator {
             .sorted_unstable()
             .dedup()
             .collect();
-        Self { root, places, coefficients, columns }
+        let chunk = ((1 << 18) / (1 + root.partial_results())).next_power_of_two().clamp(16, 1024);
+        Self { root, places, coefficients, columns, chunk }
     }
 
     /// The columns that the monomials use, ascending.
@@ -83,7 +83,7 @@ impl Evaluator {
             "slices differ in length"
         );
         let mut part = vec![&[][..]; columns.len()];
-        for (out, start) in out.chunks_mut(CHUNK).zip((0..).step_by(CHUNK)) {
+        for (out, start) in out.chunks_mut(self.chunk).zip((0..).step_by(self.chunk)) {
             self.columns.iter().for_each(|&i| part[i] = &columns[i][start..start + out.len()]);
             self.root.evaluate(field, out, &placed, &part);
         }
@@ -129,6 +129,17 @@ impl Node {
         rest.chunk_by(|a, b| a.0[depth] == b.0[depth])
             .map(|group| (group[0].0[depth], group))
             .collect()
+    }
+
+    /// The most slices that evaluation holds at once.
+    fn partial_results(&self) -> usize {
+        match self {
+            Self::Quadratic { .. } => 0,
+            Self::Horner { children, .. } => {
+                children.len()
+                    + children.iter().map(|child| child.1.partial_results()).max().unwrap_or(0)
+            }
+        }
     }
 
     fn evaluate<F: Field>(

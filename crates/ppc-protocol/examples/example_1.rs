@@ -1,12 +1,12 @@
 //! The paper's Example 1, step by step: a [4, 2] code, two columns, and the candidates x, y and xy.
 
+use ppc_protocol::rand::rngs::OsRng;
 use ppc_protocol::{
     Layout, Params, Scheme, SchemeKind, Storage, Task,
     ppc_field::Residue,
     ppc_poly::{Candidates, Names, Polynomial},
     rates,
 };
-use rand::rngs::OsRng;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let params = Params::new(4, 2, 2)?.with_layout(Layout::Lagrange)?;

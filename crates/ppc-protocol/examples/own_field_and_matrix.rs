@@ -1,13 +1,13 @@
 //! A field of your own, GF(13), and a rate matrix of your own.
 
 use ark_ff::{Fp64, MontBackend, MontConfig};
+use ppc_protocol::rand::rngs::OsRng;
 use ppc_protocol::{
     Layout, Params, Scheme, SchemeKind, Storage, Task, ark_ff,
     ppc_field::Ark,
     ppc_matrix::{RateMatrix, Rule},
     ppc_poly::{Candidates, Names, Polynomial},
 };
-use rand::rngs::OsRng;
 
 #[derive(MontConfig)]
 #[modulus = "13"]

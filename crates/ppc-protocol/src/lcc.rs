@@ -8,7 +8,7 @@
 //! use ppc_protocol::ppc_poly::{Names, Polynomial};
 //!
 //! let storage = Storage::new(Residue::new(101)?, Params::new(6, 2, 2)?)?;
-//! let shards = storage.encode(&[[1, 2, 3], [4, 5, 6]], &mut rand::rngs::OsRng)?;
+//! let shards = storage.encode(&[[1, 2, 3], [4, 5, 6]], &mut ppc_protocol::rand::rngs::OsRng)?;
 //! let polynomial = Polynomial::parse("x*y + 1", &Names::new(["x", "y"]))?;
 //! let threats = Threats::default().with_offline(1).with_faulty(1);
 //! let (queries, decoder) = lcc::query(&storage, &polynomial, threats)?;

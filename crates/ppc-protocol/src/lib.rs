@@ -18,7 +18,7 @@ mod task;
 pub mod wire;
 
 pub use {
-    num_bigint, num_rational, ppc_codes, ppc_field, ppc_field::ark_ff, ppc_field::rand, ppc_matrix,
+    ark_std::rand, num_bigint, num_rational, ppc_codes, ppc_field, ppc_field::ark_ff, ppc_matrix,
     ppc_poly,
 };
 

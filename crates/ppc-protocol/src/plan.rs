@@ -33,6 +33,7 @@ pub struct Estimate {
     kind: SchemeKind,
     params: Params,
     pub(crate) design: Result<Design, Error>,
+    columns: usize,
     pub(crate) rows: u64,
     pub(crate) system: ResidueSystem,
 }
@@ -120,7 +121,7 @@ impl Plan {
                 .filter(|_| designs.is_empty())
                 .map_or_else(|| Ok(design::best(designs)), Err);
             let params = design.as_ref().map_or(layouts[0], |design| design.setting.params);
-            Estimate { kind, params, design, rows, system: system.clone() }
+            Estimate { kind, params, design, columns: task.columns, rows, system: system.clone() }
         };
         let linear =
             profiles.iter().map(|profile| profile.basis.up_to(1)).min().unwrap_or(task.columns);
@@ -202,9 +203,9 @@ impl Estimate {
     }
 
     /// The bytes of symbols that each server stores.
-    pub fn shard_bytes(&self, columns: usize) -> u128 {
+    pub fn shard_bytes(&self) -> u128 {
         u128::from(self.params.stripes(self.rows))
-            * (columns * self.system.fields().len()) as u128
+            * (self.columns * self.system.fields().len()) as u128
             * u128::from(WORD)
     }
 

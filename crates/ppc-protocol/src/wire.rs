@@ -29,6 +29,8 @@ use crate::{
 
 const MAGIC: [u8; 4] = *b"PPC\x01";
 pub(crate) const HEADER_BYTES: u64 = 40;
+/// The most segments times residues in a request. Each costs at least a page.
+const MAX_PARTS: u64 = 1 << 16;
 
 /// A range of stripes that one request to each server covers.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -253,7 +255,10 @@ impl Request {
         let (start, len, segment) =
             (u64::from_le_bytes(reader.array()?), reader.count()? as u64, reader.count()? as u64);
         require(
-            start <= MAX_ROWS && len > 0 && segment > 0 && len.div_ceil(segment) <= 1 << 18,
+            start <= MAX_ROWS
+                && len > 0
+                && segment > 0
+                && len.div_ceil(segment) * fields.len() as u64 <= MAX_PARTS,
             "its range is empty or too long",
         )?;
         let (batch, queries) =

@@ -9,12 +9,12 @@ use common::*;
 use itertools::{Itertools, iproduct};
 use ppc_field::{Residue, ResidueSystem};
 use ppc_poly::Polynomial;
+use ppc_protocol::rand::{CryptoRng, RngCore};
 use ppc_protocol::{
     Layout, Params, SchemeKind, Storage, Task, Threats,
     plan::{Estimate, Plan},
     wire::Session,
 };
-use rand::{CryptoRng, RngCore};
 
 /// Gives exactly these 32-bit words. Each is a draw that rejection sampling accepts.
 struct Script(VecDeque<u32>);
@@ -34,7 +34,7 @@ impl RngCore for Script {
         bytes.as_chunks_mut().0.iter_mut().for_each(|word| *word = self.next_u32().to_le_bytes());
     }
 
-    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), rand::Error> {
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), ppc_protocol::rand::Error> {
         self.fill_bytes(bytes);
         Ok(())
     }

@@ -5,12 +5,12 @@ mod common;
 use common::*;
 use itertools::{Itertools, iproduct};
 use ppc_field::{Field, ResidueSystem};
+use ppc_protocol::rand::Rng;
 use ppc_protocol::{
     Layout, ListShape, Storage, Task, Threats,
     plan::{Estimate, Plan},
     wire::{Request, Session},
 };
-use rand::Rng;
 
 const STORE: [u8; 16] = [9; 16];
 

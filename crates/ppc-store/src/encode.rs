@@ -9,8 +9,8 @@ use std::{
 
 use ppc_field::{Field, Residue};
 use ppc_protocol::Storage;
+use ppc_protocol::rand::{RngCore, rngs::OsRng};
 use ppc_table::{Block, Table, Values};
-use rand::{RngCore, rngs::OsRng};
 use rayon::prelude::*;
 
 use crate::{

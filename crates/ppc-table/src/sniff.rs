@@ -90,12 +90,12 @@ fn delimiter(sample: &str, line: u64, options: &Options) -> Result<u8, Error> {
     let lines: Vec<&str> =
         lines.iter().filter(|row| !row.is_comment()).map(|row| row.cells[0].as_ref()).collect();
     // One column of numbers such as 1,5 under a name without a comma is not two columns.
-    let one_column = lines.split_first().is_some_and(|(first, rest)| {
-        let named = !first.contains([',', ';', '\t', '|']) && !is_number(first);
-        let commas = options.decimal_mark == Some(DecimalMark::Comma) && is_number(first);
-        (named || commas)
-            && 2 * rest.iter().filter(|line| is_number(line) || is_empty(line)).count() > rest.len()
+    let is_cell = |line: &&&str| is_number(line) || is_empty(line);
+    let (above, rest) = lines.split_at(lines.iter().take_while(|line| !is_cell(line)).count());
+    let named = above.last().map_or(options.decimal_mark == Some(DecimalMark::Comma), |name| {
+        !name.contains([',', ';', '\t', '|'])
     });
+    let one_column = named && 2 * rest.iter().filter(is_cell).count() > rest.len();
     let mut best = (0, NO_DELIMITER);
     // The comma comes first and loses a tie, since it is the one that cells often hold.
     for delimiter in [b',', b'|', b';', b'\t'].into_iter().filter(|_| !one_column) {

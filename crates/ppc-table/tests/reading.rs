@@ -111,6 +111,8 @@ fn headers_and_blank_lines_keep_every_row() {
         ("x\n1,5\n2,25\n", "x=1.5 2.25"),
         ("x,y\n", "x=; y="),
         ("x,y\nNA,null\n,\nN/A,1\n", "x=_ _ _; y=_ _ 1"),
+        ("Report\nx,y\n1,2\n3,4\n5,6\n", "x=1 3 5; y=2 4 6"),
+        ("Sales, by day\nx\n1,5\n2,5\n", "x=1.5 2.5"),
         ("#,x\n1,2\n", "#=1; x=2"),
         (
             "x,ok\n.5,TRUE\n3.2260000000000004,false\n1e-05,\n1e25,true\n",

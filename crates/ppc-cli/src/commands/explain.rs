@@ -87,6 +87,9 @@ struct Subject {
     wanted: Polynomial,
 }
 
+/// A sum, and how many sums follow from it by going up one stripe in each term.
+type Run = (Sum, usize);
+
 /// a … z, aa, ab, ….
 fn letters(index: usize, first: u8) -> String {
     let before = if index < 26 { String::new() } else { letters(index / 26 - 1, first) };
@@ -170,8 +173,7 @@ impl Subject {
 
     /// A column for each server, and for each round its desired and then its undesired sums.
     fn table(&self) -> Result<String> {
-        let mut groups: BTreeMap<(usize, bool), BTreeMap<usize, Vec<(Sum, usize)>>> =
-            BTreeMap::new();
+        let mut groups: BTreeMap<(usize, bool), BTreeMap<usize, Vec<Run>>> = BTreeMap::new();
         let (mut latest, mut raw) = (HashMap::new(), BTreeMap::new());
         self.scheme.explain(&self.wanted, |sum| {
             if let Source::Column(index) = sum.terms[0].source {
@@ -190,7 +192,7 @@ impl Subject {
                 sum.dropped,
                 sum.terms.iter().map(|term| (term.source, term.negative)).collect::<Vec<_>>(),
             );
-            let continues = |(first, count): &(Sum, usize)| {
+            let continues = |(first, count): &Run| {
                 first.terms.iter().zip(&sum.terms).all(|(a, b)| a.stripe + count == b.stripe)
             };
             match latest.get(&kind).copied().filter(|&at: &usize| continues(&runs[at])) {

@@ -91,14 +91,11 @@ impl Plan {
             );
         }
         if self.json {
-            let each = |estimates: &[Estimate]| {
-                estimates.iter().map(|estimate| to_json(estimate, &subject)).collect::<Vec<_>>()
-            };
+            let each = |estimates: &[Estimate]| estimates.iter().map(to_json).collect::<Vec<_>>();
             let best = plan.best().ok().map(|best| best.kind().name());
             return Output::stdout().json(&json!({"best": best, "bound": fraction(plan.bound()), "schemes": each(plan.estimates()), "trade": each(&trade)}));
         }
-        Output::stdout()
-            .text(&(self.to_text(&plan, &subject, params) + &trade_text(&trade, &subject)))
+        Output::stdout().text(&(self.to_text(&plan, &subject, params) + &trade_text(&trade)))
     }
 
     fn existing(&self) -> Result<(Subject, Params)> {
@@ -169,7 +166,7 @@ impl Plan {
                 Ok(traffic) => row.extend([
                     bytes(traffic.upload_bytes),
                     bytes(traffic.download_bytes),
-                    bytes(estimate.shard_bytes(subject.columns)),
+                    bytes(estimate.shard_bytes()),
                     format!("{} rows", traffic.padding_rows),
                 ]),
                 Err(error) => row.push(reason(&error)),
@@ -214,9 +211,9 @@ impl Plan {
     }
 }
 
-fn trade_text(trade: &[Estimate], subject: &Subject) -> String {
+fn trade_text(trade: &[Estimate]) -> String {
     let row = |estimate: &Estimate| {
-        let (params, shard) = (estimate.params(), estimate.shard_bytes(subject.columns));
+        let (params, shard) = (estimate.params(), estimate.shard_bytes());
         Some(vec![
             params.data_shards().to_string(),
             estimate.kind().to_string(),
@@ -260,7 +257,7 @@ fn reason(error: &ppc_protocol::Error) -> String {
     [Some(cause), protocol_help(error)].into_iter().flatten().collect::<Vec<_>>().join("; ")
 }
 
-fn to_json(estimate: &Estimate, subject: &Subject) -> Value {
+fn to_json(estimate: &Estimate) -> Value {
     let count =
         |count: u128| u64::try_from(count).map_or_else(|_| json!(count as f64), Value::from);
     let mut entry = json!({"scheme": estimate.kind().name()});
@@ -273,7 +270,7 @@ fn to_json(estimate: &Estimate, subject: &Subject) -> Value {
         Ok(traffic) => {
             entry["upload_bytes"] = count(traffic.upload_bytes);
             entry["download_bytes"] = count(traffic.download_bytes);
-            entry["shard_bytes"] = count(estimate.shard_bytes(subject.columns));
+            entry["shard_bytes"] = count(estimate.shard_bytes());
             entry["padding_rows"] = traffic.padding_rows.into();
         }
         Err(error) => entry["unavailable"] = reason(&error).into(),

@@ -65,11 +65,16 @@ pub(crate) struct Windows<F: Field> {
 impl<F: Field> Windows<F> {
     pub(crate) fn load(&self) -> Load {
         let shape = &self.shape;
+        let products = if shape.dense.is_some() {
+            shape.monomials.len()
+        } else {
+            shape.monomials.iter().map(Monomial::degree).sum()
+        };
         load(
             shape.period,
             shape.evaluator().columns().len(),
             shape.vectors() as u64,
-            shape.monomials.len() as u64,
+            products as u64,
         )
     }
 
@@ -105,9 +110,11 @@ impl<F: Field> Windows<F> {
     }
 }
 
-pub(crate) fn load(period: usize, columns: usize, vectors: u64, monomials: u64) -> Load {
+/// `products` is the cost of one vector. A dense set takes one for each monomial, and a sparse one up to
+/// one for each factor.
+pub(crate) fn load(period: usize, columns: usize, vectors: u64, products: u64) -> Load {
     Load {
         held: (period as u64 + 1) * columns as u64,
-        work: vectors.saturating_mul(monomials + columns as u64),
+        work: vectors.saturating_mul(products + columns as u64),
     }
 }

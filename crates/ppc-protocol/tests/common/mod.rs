@@ -6,8 +6,8 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use ppc_field::{Field, Residue};
 use ppc_poly::{Candidates, Monomial, Names, Polynomial};
+use ppc_protocol::rand::{Rng, SeedableRng, seq::SliceRandom};
 use ppc_protocol::{Answer, Layout, Params, Scheme, Storage, Threats};
-use rand::{Rng, SeedableRng, seq::SliceRandom};
 
 pub type Seeded = ppc_field::rand::rngs::StdRng;
 

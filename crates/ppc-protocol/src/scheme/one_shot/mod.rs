@@ -115,6 +115,7 @@ pub(super) fn design(scheme: SchemeKind, kind: Kind, input: &Input<'_>) -> Resul
         let vectors = (0..windows).map(|w| one_shot.stripes(w).len() as u64).sum::<u64>();
         let list_bytes = listed.map(|profile| size::monomials(monomials, profile.support.factors));
         let columns = listed.map_or(setting.task.columns, |profile| profile.columns.count());
+        let products = listed.map_or(monomials, |profile| profile.support.factors);
         let cost = Cost {
             period,
             results: results as u64,
@@ -122,7 +123,7 @@ pub(super) fn design(scheme: SchemeKind, kind: Kind, input: &Input<'_>) -> Resul
             query_bytes: size::windows(list_bytes, windows as u64)
                 + input.residues as u64 * vectors * monomials * size::WORD,
             load: Load::all(vec![
-                windows::load(period, columns, vectors, monomials);
+                windows::load(period, columns, vectors, products);
                 input.residues
             ]),
         };
