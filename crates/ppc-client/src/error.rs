@@ -42,13 +42,13 @@ pub enum Error {
         /// The store's width.
         bits: u64,
     },
-    /// More servers fell silent during the query than may be offline.
-    #[error("{} of the servers fell silent, but only {allowed} may be offline{}", failures.len(), list(failures))]
+    /// More servers fell silent during the query than may be offline or faulty.
+    #[error("{} of the servers fell silent, but only {allowed} may fail{}", failures.len(), list(failures))]
     #[non_exhaustive]
     Silent {
         /// Each silent server's name and failure.
         failures: Vec<(String, Failure)>,
-        /// The number that may be offline.
+        /// The number that may be offline or faulty.
         allowed: usize,
     },
     /// The answers show more lies than can be corrected.

@@ -159,8 +159,8 @@ impl<'a> Run<'a> {
         receivers: &[Receiver<Reply>],
         tally: &mut Tally,
     ) -> Result<Vec<Option<Body>>, Error> {
-        let (mut bodies, mut sizes, allowed) =
-            (Vec::new(), Vec::new(), self.client.threats.offline());
+        let (mut bodies, mut sizes, threats) = (Vec::new(), Vec::new(), self.client.threats);
+        let allowed = threats.offline() + threats.faulty();
         for (receiver, requests) in receivers.iter().zip(self.session.requests()) {
             let reply = receiver.recv().ok();
             tally.uploaded += reply.as_ref().map_or(0, |reply| reply.uploaded as u64);
@@ -183,7 +183,7 @@ impl<'a> Run<'a> {
         // The longest answers count, since a garbled one is empty.
         sizes.sort_unstable_by(|a, b| b.cmp(a));
         tally.needed_symbols +=
-            sizes.iter().take(receivers.len() - allowed).sum::<usize>() as u64 / 4;
+            sizes.iter().take(receivers.len() - threats.offline()).sum::<usize>() as u64 / 4;
         Ok(bodies)
     }
 

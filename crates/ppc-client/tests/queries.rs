@@ -83,6 +83,23 @@ fn rows_are_exact_with_a_silent_and_a_lying_server() {
 }
 
 #[test]
+fn a_faulty_server_may_also_fall_silent() {
+    let (options, threats) = (
+        QueryOptions::default().with_scheme(SchemeKind::Aligned),
+        Threats::default().with_faulty(1),
+    );
+    let (rows, report) = query(&connect(TABLE, 7, &[SILENCE], threats), "y", &options).unwrap();
+    assert_eq!(
+        (values(&rows), report.offline),
+        (["3", "1", "2"].map(|text| text.parse().ok()).into(), vec![0])
+    );
+    assert!(matches!(
+        query(&connect(TABLE, 7, &[SILENCE, LIE], threats), "y", &options),
+        Err(Error::Corrupt { .. })
+    ));
+}
+
+#[test]
 fn a_lie_without_spare_answers_shows_in_the_bound() {
     let options = QueryOptions::default().with_scheme(SchemeKind::Aligned);
     assert!(matches!(

@@ -109,8 +109,8 @@ impl<F: Field> Decoder<F> {
     ///
     /// # Errors
     ///
-    /// If more answers are missing than may be offline, or more are seen to be wrong than may be
-    /// faulty. Also if `rows` does not start a period, or an answer is unasked or repeated.
+    /// If the answers that are missing or seen to be wrong are more than the task's threats allow
+    /// for. Also if `rows` does not start a period, or an answer is unasked or repeated.
     pub fn decode(&self, rows: Range<u64>, answers: &[Answer<F>]) -> Result<Decoded<F>, Error> {
         let (field, k) = (self.storage.field(), self.storage.params().data_shards());
         ensure(
@@ -160,13 +160,15 @@ impl<F: Field> Decoder<F> {
                 heard.faulty.push(server);
             }
         }
-        let (silent, allowed) = (self.asked.len() - answers.len(), self.threats.offline());
+        let (offline, faulty) = (self.threats.offline(), self.threats.faulty());
+        let (silent, allowed) = (self.asked.len() - answers.len(), offline + faulty);
         if silent > allowed {
             return Err(Error::Silent { silent, allowed });
         }
-        // A malformed answer takes the place of a silent server if one is left, or else of a liar.
-        let liars = heard.faulty.len().saturating_sub(allowed - silent);
-        heard.budget = self.threats.faulty().checked_sub(liars).ok_or(heard.corrupt.clone())?;
+        // Silence is one way to be faulty. Missing and malformed answers use up the allowance for
+        // offline servers first, and then that for liars.
+        let liars = (silent + heard.faulty.len()).saturating_sub(offline);
+        heard.budget = faulty.checked_sub(liars).ok_or(heard.corrupt.clone())?;
         Ok(heard)
     }
 }

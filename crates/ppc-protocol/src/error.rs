@@ -92,12 +92,12 @@ pub enum Error {
     #[error("the request is malformed: {0}")]
     Malformed(&'static str),
     /// Too few answers came.
-    #[error("{silent} of the servers gave no answer, but only {allowed} may be offline")]
+    #[error("{silent} of the servers gave no answer, but only {allowed} may fail")]
     #[non_exhaustive]
     Silent {
         /// The answers missing.
         silent: usize,
-        /// The number that may be (s).
+        /// The number that may be: s + b.
         allowed: usize,
     },
     /// The answers show more lies than can be corrected.

@@ -34,7 +34,7 @@ impl Threats {
         Self { offline: servers, ..self }
     }
 
-    /// Any `servers` may answer wrongly.
+    /// Any further `servers` may answer wrongly, or not at all.
     #[must_use]
     pub fn with_faulty(self, servers: usize) -> Self {
         Self { faulty: servers, ..self }

@@ -114,9 +114,10 @@ fn failures_past_the_allowance_are_errors() {
             .iter()
             .map(|query| query.answer(&shards[query.server()]).unwrap())
             .collect_vec();
+        assert_eq!(decoder.decode(0..100, &honest[2..]).unwrap().values[99], 99 * 99);
         assert!(matches!(
-            decoder.decode(0..100, &honest[2..]),
-            Err(Error::Silent { silent: 2, allowed: 1, .. })
+            decoder.decode(0..100, &honest[3..]),
+            Err(Error::Silent { silent: 3, allowed: 2, .. })
         ));
 
         let mut answers = honest.clone();

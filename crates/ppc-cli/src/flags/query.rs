@@ -59,7 +59,7 @@ pub(crate) struct QueryFlags {
     /// The servers that may fall silent during the query
     #[arg(long, value_name = "S", default_value_t = 0, value_parser = range(0, Params::MAX_SHARDS))]
     offline: usize,
-    /// The servers that may answer wrongly
+    /// Further servers that may answer wrongly, or not at all
     #[arg(long, value_name = "B", default_value_t = 0, value_parser = range(0, Params::MAX_SHARDS))]
     faulty: usize,
 }
