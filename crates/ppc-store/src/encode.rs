@@ -64,7 +64,8 @@ impl<'a> Encoder<'a> {
         };
         existing()?;
         let staging = Staging::for_store(folder)?;
-        let shards = self.encode(|map| staging.create(map, 0..map.manifest.params.shards()))?;
+        let shards =
+            self.encode(true, |map| staging.create(map, 0..map.manifest.params.shards()))?;
         staging.publish(&shards, existing()?)?;
         Ok((0..shards.len()).map(|index| folder.join(publish::file_name(index))).collect())
     }
@@ -75,7 +76,7 @@ impl<'a> Encoder<'a> {
     ///
     /// As [`Encoder::write_to`].
     pub fn write_temporary(self) -> Result<Vec<ShardFile>, Error> {
-        self.encode(|map| {
+        self.encode(false, |map| {
             let file = || tempfile::tempfile().map_err(at(&std::env::temp_dir()));
             let create = |index| {
                 Ok(ShardFile {
@@ -91,6 +92,7 @@ impl<'a> Encoder<'a> {
 
     fn encode(
         mut self,
+        durable: bool,
         create: impl FnOnce(&Arc<Map>) -> Result<Vec<ShardFile>, Error>,
     ) -> Result<Vec<ShardFile>, Error> {
         let (draft, table) = (self.draft, &mut *self.table);
@@ -126,7 +128,11 @@ impl<'a> Encoder<'a> {
             next: 0,
         };
         table.read(&columns, &labels, |block| {
+            let first = pages.next;
             pages.push(block)?;
+            if durable && pages.read < draft.rows {
+                pages.writer.start_writeback(first..pages.next);
+            }
             (self.progress)(pages.read);
             Ok::<(), Error>(())
         })?;

@@ -43,8 +43,8 @@ pub(crate) fn list(folder: &Path) -> Result<(Vec<PathBuf>, bool), Error> {
 pub(crate) struct Staging {
     target: PathBuf,
     folder: PathBuf,
-    /// Held until the end. A folder that no one holds was left by a killed process.
-    _lock: File,
+    /// On whatever lies at `folder`. A folder that no one holds was left by a killed process.
+    locks: Vec<File>,
 }
 
 impl Staging {
@@ -83,7 +83,7 @@ impl Staging {
             return Err(Error::Busy { path: target.into() });
         }
         remove(list(&folder)?.0)?;
-        Ok(Self { target: target.into(), folder, _lock: lock })
+        Ok(Self { target: target.into(), folder, locks: vec![lock] })
     }
 
     /// Makes an empty file for each of the shards.
@@ -101,7 +101,11 @@ impl Staging {
     }
 
     /// Moves the shards into place, and removes the `stale` ones that they do not replace.
-    pub(crate) fn publish(self, shards: &[ShardFile], stale: Vec<PathBuf>) -> Result<(), Error> {
+    pub(crate) fn publish(
+        mut self,
+        shards: &[ShardFile],
+        stale: Vec<PathBuf>,
+    ) -> Result<(), Error> {
         shards.par_iter().try_for_each(|shard| shard.file.sync_all().map_err(at(&shard.path)))?;
         sync(&self.folder)?;
         if !self.folder.ends_with(INNER) && !list(&self.target)?.1 {
@@ -109,9 +113,13 @@ impl Staging {
                 fs::set_permissions(&self.folder, metadata.permissions())
                     .map_err(at(&self.target))?;
             }
-            if fs::rename(&self.folder, &self.target).is_ok()
-                || exchange(&self.folder, &self.target)
-            {
+            // After a swap the old store lies at `folder`. After a rename, the path is free for others.
+            self.locks.extend(File::open(&self.target).ok().filter(|old| old.try_lock().is_ok()));
+            let renamed = fs::rename(&self.folder, &self.target).is_ok();
+            if renamed {
+                self.locks.clear();
+            }
+            if renamed || exchange(&self.folder, &self.target) {
                 return self.target.parent().map_or(Ok(()), sync);
             }
         }
@@ -131,6 +139,9 @@ impl Staging {
 /// Removes a failed attempt, or the store that was replaced.
 impl Drop for Staging {
     fn drop(&mut self) {
+        if self.locks.is_empty() {
+            return;
+        }
         // What cannot be removed now is removed by the next writer.
         let _ = list(&self.folder).and_then(|(shards, _)| remove(shards));
         let _ = fs::remove_dir(&self.folder);

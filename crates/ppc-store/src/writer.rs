@@ -1,6 +1,8 @@
 //! Writes the pages of some shards of one store.
 
-use std::{os::unix::fs::FileExt, sync::Arc};
+use std::{fs::File, num::NonZeroU64, ops::Range, os::unix::fs::FileExt, sync::Arc};
+
+use rayon::prelude::*;
 
 use crate::{
     Error, ShardFile,
@@ -43,6 +45,16 @@ impl Writer {
         })
     }
 
+    /// Has the system start on writing some finished pages to disk, so that the final sync waits less.
+    pub(crate) fn start_writeback(&self, pages: Range<u64>) {
+        let offset = |page| self.map.page_offset(page, 0);
+        if let Some(len) = NonZeroU64::new(offset(pages.end) - offset(pages.start)) {
+            self.shards
+                .par_iter()
+                .for_each(|shard| advise_written(&shard.file, offset(pages.start), len));
+        }
+    }
+
     /// Writes the next clear page to each shard.
     pub(crate) fn write_clear(&mut self, page: u64, bytes: &[u8]) -> Result<(), Error> {
         let offset = self.clear_offset;
@@ -67,3 +79,12 @@ impl Writer {
         Ok(self.shards)
     }
 }
+
+/// Linux takes this advice as a cue to write dirty pages. It is only a hint, so a failure is no matter.
+#[cfg(target_os = "linux")]
+fn advise_written(file: &File, offset: u64, len: NonZeroU64) {
+    let _ = rustix::fs::fadvise(file, offset, Some(len), rustix::fs::Advice::DontNeed);
+}
+
+#[cfg(not(target_os = "linux"))]
+fn advise_written(_: &File, _: u64, _: NonZeroU64) {}
