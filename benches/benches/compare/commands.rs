@@ -170,18 +170,29 @@ fn peak(child: &Child) -> Option<u64> {
     )
 }
 
-/// A command's time, and its peak memory as last seen before it ended.
+/// The seconds that a live process has spent outside the kernel, which Linux counts in hundredths.
+fn user_time(child: &Child) -> Option<f64> {
+    let stat = fs::read_to_string(format!("/proc/{}/stat", child.id())).ok()?;
+    Some(stat.rsplit_once(") ")?.1.split(' ').nth(11)?.parse::<f64>().ok()? / 100.0)
+}
+
+/// A command's time, with its own CPU time and its peak memory as last seen before it ended.
 fn watch(mut command: Command, rows: usize) -> String {
-    let mut memory = 0;
+    let (mut memory, mut user) = (0, 0.0);
     let seconds = best_of(1, || {
         let mut child = command.spawn().unwrap();
         while child.try_wait().unwrap().is_none() {
             memory = peak(&child).unwrap_or(memory);
+            user = user_time(&child).unwrap_or(user);
             std::thread::sleep(Duration::from_millis(2));
         }
         assert!(child.wait().unwrap().success());
     });
-    format!("{:.0} ns a row, {memory} MiB", 1e9 * seconds / rows as f64)
+    format!(
+        "{:.0} ns a row ({:.0} of CPU), {memory} MiB",
+        1e9 * seconds / rows as f64,
+        1e9 * user / rows as f64
+    )
 }
 
 pub(crate) fn scaling() {

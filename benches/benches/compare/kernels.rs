@@ -27,28 +27,29 @@ pub(crate) fn quadratic() {
         best_of(15, || reduced.evaluate(&mut out, &slices(&data)))
     };
     let speed = |seconds: f64| format!("{:.1} M rows/s", rows as f64 / seconds / 1e6);
-    // In turns, so that both meet the same load on the machine.
-    let turns = (0..size(5, 1)).map(|_| {
-        (time(Backend::best()), if measuring() { peers::plonky3(rows) } else { f64::NAN })
-    });
-    let (ours, peer) =
-        turns.fold((f64::NAN, f64::NAN), |best, turn| (best.0.min(turn.0), best.1.min(turn.1)));
-    if measuring() {
-        let (work, plonky3) = (
-            "dense quadratic in 8 columns, one residue, one thread, 256 MiB",
-            format!("Plonky3, native: {}", speed(peer)),
+    let mut race = |work: &str, backend, cpu| {
+        // In turns, so that both meet the same load on the machine.
+        let turns = (0..5).map(|_| (time(backend), peers::plonky3(rows, cpu)));
+        let (ours, peer) =
+            turns.fold((f64::NAN, f64::NAN), |best, turn| (best.0.min(turn.0), best.1.min(turn.1)));
+        row(
+            work,
+            speed(ours),
+            format!("Plonky3 for {cpu}: {}", speed(peer)),
+            Ratio::Speed(peer / ours, 1.25, 2.0),
         );
-        row(work, speed(ours), plonky3.clone(), Ratio::Speed(peer / ours, 1.25, 2.0));
-        for backend in Backend::supported().filter(|&backend| backend != Backend::best()) {
-            let slower = time(backend);
-            row(
-                &format!("the same, held to the {backend} backend"),
-                speed(slower),
-                plonky3.clone(),
-                Ratio::Plain(peer / slower),
-            );
+    };
+    if measuring() {
+        race(
+            "dense quadratic in 8 columns, one residue, one thread, 256 MiB",
+            Backend::best(),
+            "native",
+        );
+        if Backend::best() == Backend::Avx512 {
+            race("the same, with both held to AVX2", Backend::Avx2, "x86-64-v3");
         }
     }
+    let ours = time(Backend::best());
 
     let ark = Ark::<Fp64<MontBackend<Mersenne61, 1>>>::new();
     let (sparse, points) = (
@@ -58,7 +59,7 @@ pub(crate) fn quadratic() {
     let peer = 256.0
         * best_of(3, || points.iter().map(|point| sparse.evaluate(point)).collect::<Vec<_>>());
     row(
-        "the same",
+        "the quadratic",
         speed(ours),
         format!("ark-poly, 61 bits: {}", speed(peer)),
         Ratio::Plain(peer / ours),
@@ -72,7 +73,7 @@ pub(crate) fn quadratic() {
     });
     let bandwidth = |seconds: f64| format!("{:.1} GB/s", 32.0 * rows as f64 / seconds / 1e9);
     row(
-        "the same",
+        "the quadratic",
         bandwidth(ours),
         format!("a plain read: {}", bandwidth(read)),
         Ratio::Speed(read / ours, 0.0, 0.5),

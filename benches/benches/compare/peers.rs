@@ -39,16 +39,18 @@ pub(crate) fn ppc() -> PathBuf {
 }
 
 /// Plonky3's seconds for the quadratic. It picks its vector code at compile time, so it is built apart.
-pub(crate) fn plonky3(rows: usize) -> f64 {
+pub(crate) fn plonky3(rows: usize, cpu: &str) -> f64 {
     let mut cargo = Command::new(env!("CARGO"));
     cargo
         .args(["run", "--release", "--target-dir"])
-        .arg(scratch().join("plonky3"))
+        .arg(scratch().join("plonky3").join(cpu))
         .arg(rows.to_string());
-    run(cargo.current_dir(root().join("benches/plonky3")).env("RUSTFLAGS", "-C target-cpu=native"))
-        .trim()
-        .parse()
-        .unwrap()
+    run(cargo
+        .current_dir(root().join("benches/plonky3"))
+        .env("RUSTFLAGS", format!("-C target-cpu={cpu}")))
+    .trim()
+    .parse()
+    .unwrap()
 }
 
 /// Runs statements in DuckDB's shell, from PyPI, in memory. Returns each one's seconds by its own timer.

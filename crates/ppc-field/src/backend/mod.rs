@@ -3,6 +3,7 @@
 
 mod kernel;
 mod portable;
+mod quadratic;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 

@@ -7,14 +7,14 @@ use itertools::Itertools;
 use ppc_field::Field;
 
 use super::{
-    Rounds, column_of,
+    Rounds, column_of, redundancy,
     slots::{Assignment, Block},
 };
 use crate::{
     Error, Storage,
     decoder::{Decode, Heard},
     profile::FieldList,
-    query::sums::{Polynomials, Set, Slot, members, sign},
+    query::sums::{Polynomials, Set, Slot, sign},
     task::Setting,
 };
 
@@ -254,7 +254,14 @@ impl<F: Field> Decoder<F> {
                 let out = &mut own[template.subsets.rank(set) * size..][..size];
                 self.decode_sum(block, (set, degree), segment, previous, out, &mut scratch);
             }
-            self.restore(field, round, own, size, &mut scratch[..size]);
+            redundancy::restore(
+                field,
+                &self.list,
+                &template.subsets,
+                round,
+                own,
+                &mut scratch[..size],
+            );
             for (&set, sum) in
                 types.iter().zip(own.chunks(size)).filter(|(set, _)| *set & wanted != 0)
             {
@@ -324,56 +331,6 @@ impl<F: Field> Decoder<F> {
             inputs.truncate(used.len());
             inputs.extend(sharing.map(|other| side(other, point)));
             field.linear_combination(out, &factors, &inputs);
-        }
-    }
-
-    /// Fills in the sums of a block that were not asked for (Lemma 1).
-    ///
-    /// A candidate m outside the basis gives a relation eₘ − Σ c_b e_b, and the sums of a block vanish
-    /// under any wedge product of relations. Expanding each product would take exponential time.
-    /// Substituting one relation after another into all sums gives every product at once.
-    fn restore(
-        &self,
-        field: F,
-        round: usize,
-        sums: &mut [F::Element],
-        size: usize,
-        scratch: &mut [F::Element],
-    ) {
-        let subsets = &self.assignment.template.subsets;
-        let redundant: Set = ((1 << self.list.candidates.len()) - 1) & !self.polynomials.basis;
-        if (redundant.count_ones() as usize) < round {
-            return;
-        }
-        let place = |set: Set| subsets.rank(set) * size..(subsets.rank(set) + 1) * size;
-        let mut work = sums.to_vec();
-        for m in members(redundant) {
-            // A set matters only if later steps can replace all of its members from the basis.
-            let to_come = redundant >> (m + 1) << (m + 1);
-            let matters = |set: Set| {
-                set >> m & 1 == 1
-                    && (set & !redundant).count_ones() <= (to_come & !set).count_ones()
-            };
-            for &set in subsets.of_size(round).iter().filter(|&&set| matters(set)) {
-                let (rest, mut factors, mut inputs) =
-                    (set ^ 1 << m, vec![field.one()], vec![&work[place(set)]]);
-                for &(b, c) in
-                    self.list.basis.coordinates(m).iter().filter(|(b, _)| set >> b & 1 == 0)
-                {
-                    let between = rest & (((1 << m) - 1) ^ ((1 << b) - 1));
-                    factors.push(if between.count_ones() % 2 == 1 { c } else { field.neg(c) });
-                    inputs.push(&work[place(rest | 1 << b)]);
-                }
-                field.linear_combination(scratch, &factors, &inputs);
-                work[place(set)].copy_from_slice(scratch);
-            }
-        }
-        for &set in subsets.of_size(round).iter().filter(|&&set| set & !redundant == 0) {
-            field.linear_combination(
-                &mut sums[place(set)],
-                &[sign(field, true)],
-                &[&work[place(set)]],
-            );
         }
     }
 }

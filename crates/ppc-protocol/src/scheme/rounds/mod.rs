@@ -6,6 +6,7 @@
 
 mod count;
 mod decode;
+mod redundancy;
 pub(crate) mod slots;
 
 use std::sync::Arc;
