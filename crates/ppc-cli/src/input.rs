@@ -48,7 +48,9 @@ impl Formula {
         let argument = Zeroizing::new(argument);
         // Since a formula may start with a minus sign, clap hands an unknown flag to it.
         if argument.strip_prefix("--").is_some_and(|name| {
-            name.len() > 1 && name.chars().all(|c| c.is_ascii_lowercase() || c == '-')
+            name.len() > 1
+                && !name.starts_with('-')
+                && name.chars().all(|c| c.is_ascii_lowercase() || c == '-')
         }) {
             return Err(Failure::usage(format!("unexpected flag {}", *argument)));
         }

@@ -58,7 +58,7 @@ impl Names {
                 let distance = |other: &&String| {
                     let other = short(other);
                     (
-                        !(given.len() > 2 && other.contains(&given)),
+                        !(other.starts_with(&given) || given.len() > 2 && other.contains(&given)),
                         strsim::osa_distance(&given, &other),
                     )
                 };

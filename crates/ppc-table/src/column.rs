@@ -93,9 +93,17 @@ fn evidence(tally: &Tally) -> Option<DecimalMark> {
     }
 }
 
-/// The mark for a column whose numbers, like `1,234`, fit both. `None` if nothing settles it.
-fn guess(example: &str, delimiter: u8, elsewhere: &[DecimalMark]) -> Option<DecimalMark> {
-    match (elsewhere, delimiter, example.contains('.')) {
+/// A column's mark, from its own cells, the delimiter and the marks that any column shows. `None` if
+/// it has numbers like `1,234` and nothing settles them.
+fn mark(tally: &Tally, delimiter: u8, shown: &[DecimalMark]) -> Option<DecimalMark> {
+    let Some((_, example)) = &tally.ambiguous.first else { return evidence(tally).or(Some(Point)) };
+    if let Some(own) = evidence(tally) {
+        // Against the rest of the file, a few cells may be slips, and must not rescale the others.
+        let contrary = if delimiter == b',' { own == Comma } else { shown.len() > 1 };
+        let proofs = tally.readings[1 - own as usize].failures.count;
+        return (!contrary || proofs > tally.ambiguous.count).then_some(own);
+    }
+    match (shown, delimiter, example.contains('.')) {
         // Commas between cells speak against decimal commas, so the signs conflict.
         ([Comma], b',', true) => None,
         (&[mark], ..) => Some(mark),
@@ -107,13 +115,13 @@ fn guess(example: &str, delimiter: u8, elsewhere: &[DecimalMark]) -> Option<Deci
 }
 
 pub(crate) fn columns(grid: &Grid, tallies: &[Tally], options: &Options) -> Vec<Column> {
-    let shown = |mark: &DecimalMark| {
+    let is_shown = |mark: &DecimalMark| {
         tallies.iter().any(|tally| tally.words.count == 0 && evidence(tally) == Some(*mark))
     };
-    let elsewhere: Vec<_> = MARKS.into_iter().filter(shown).collect();
+    let shown: Vec<_> = MARKS.into_iter().filter(is_shown).collect();
     let column = |(i, (name, tally)): (usize, (&String, &Tally))| {
         let mut judge = Judge { name, tally, notices: Vec::new() };
-        let numeric = judge.numeric(options, |example| guess(example, grid.delimiter, &elsewhere));
+        let numeric = judge.numeric(options, mark(tally, grid.delimiter, &shown));
         let text = tally.words.count > tally.numbers + tally.past_limit.count + tally.truths.count;
         Column {
             name: name.clone(),
@@ -156,11 +164,7 @@ impl Judge<'_> {
         }
     }
 
-    fn numeric(
-        &mut self,
-        options: &Options,
-        guess: impl Fn(&str) -> Option<DecimalMark>,
-    ) -> Result<Numeric, Error> {
+    fn numeric(&mut self, options: &Options, guess: Option<DecimalMark>) -> Result<Numeric, Error> {
         let tally = self.tally;
         self.refuse(&tally.words, "is not a number", &[Setting::EmptyWord])?;
         self.refuse(
@@ -182,9 +186,7 @@ impl Judge<'_> {
             self.refuse(other, &format!("is not in {first} like the cells above it"), &[])?;
         }
 
-        let guessed =
-            || tally.ambiguous.first.as_ref().map_or(Some(Point), |(_, example)| guess(example));
-        let known = options.decimal_mark.or(evidence(tally)).or_else(guessed);
+        let known = options.decimal_mark.or(guess);
         if known.is_none() {
             self.refuse(
                 &tally.ambiguous,

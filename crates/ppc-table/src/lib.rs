@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+mod block;
 mod column;
 mod decimal;
 mod error;
@@ -13,14 +14,16 @@ mod split;
 mod survey;
 mod table;
 mod text;
+mod walk;
 
 pub use {num_bigint, num_rational};
 
+pub use block::{Block, Numbers, Values};
 pub use column::{Column, Numeric};
 pub use error::{Error, Notice, Setting};
 pub use format::{Formatter, printable, write_text};
 pub use options::{DecimalMark, Options};
-pub use table::{Block, Numbers, Table, Values};
+pub use table::Table;
 
 /// The most columns in a table.
 pub const MAX_COLUMNS: usize = 1 << 14;

@@ -144,6 +144,8 @@ fn a_doubtful_column_names_its_line_and_its_setting() {
     for (text, line, word, setting) in [
         ("x;y\n7;1\n1,234;2\n", 3, "1,234", Some(Setting::DecimalMark)),
         ("x;y\n1.234;2\n", 2, "1.234", Some(Setting::DecimalMark)),
+        ("x,y\n\"1,234\",1\n\"5,678\",1\n\"1,23\",1\n", 2, "1,234", Some(Setting::DecimalMark)),
+        ("x;y\n1.234;0,5\n1.23;1\n", 2, "1.234", Some(Setting::DecimalMark)),
         ("x\n1,234\n", 2, "1,234", Some(Setting::DecimalMark)),
         ("x;y\n1.5;1\n2.5;1\n3,5;1\n", 4, "3,5", Some(Setting::DecimalMark)),
         ("x,y\n1,\"a\nb\"\noops,c\n3,d\n", 4, "oops", Some(Setting::EmptyWord)),
