@@ -26,6 +26,12 @@ impl<F: Field> FieldList<F> {
         Ok(Self { basis: Basis::new(field, &candidates)?, candidates, columns: list.columns() })
     }
 
+    /// A candidate as a sum of [`FieldList::basis_polynomials`]: each one's position and coefficient.
+    pub(crate) fn over_basis(&self, candidate: usize) -> impl Iterator<Item = (usize, F::Element)> {
+        let position = |m: usize| self.basis.members().partition_point(|&member| member < m);
+        self.basis.coordinates(candidate).iter().map(move |&(m, c)| (position(m), c))
+    }
+
     pub(crate) fn basis_polynomials(&self) -> Vec<FieldPolynomial<F>> {
         self.basis.members().iter().map(|&m| self.candidates[m].clone()).collect()
     }

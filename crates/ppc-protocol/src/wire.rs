@@ -15,7 +15,7 @@ use ppc_field::{
 use ppc_poly::Polynomial;
 
 use crate::{
-    Answer, Decoded, Decoder, Error, Query, Requirement, Storage,
+    Answer, Decoded, Decoder, Error, Query, Storage,
     limits::Limit,
     plan::{Estimate, MAX_ROWS, Schedule, pieces},
     query::{
@@ -24,7 +24,6 @@ use crate::{
         size::WORD,
     },
     scheme::query_each,
-    task::List,
 };
 
 const MAGIC: [u8; 4] = *b"PPC\x01";
@@ -133,10 +132,7 @@ impl Session {
     ) -> Result<Self, Error> {
         let (cost, params) = (estimate.cost()?, estimate.params());
         let design = estimate.design.as_ref().map_err(Error::clone)?;
-        design.kind.require(
-            !matches!(design.setting.task.list, List::Shaped(_)),
-            Requirement::Candidates,
-        )?;
+        design.require_real_list()?;
         let storages: Vec<_> = estimate
             .system
             .fields()

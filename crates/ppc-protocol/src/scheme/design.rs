@@ -8,11 +8,11 @@ use num_rational::BigRational;
 
 use super::{SchemeKind, download, one_shot, rounds};
 use crate::{
-    Error,
+    Error, Requirement,
     limits::Limit,
     profile::Profile,
     query::{Load, size::WORD},
-    task::Setting,
+    task::{List, Setting},
     wire::HEADER_BYTES,
 };
 
@@ -42,6 +42,14 @@ pub(crate) struct Design {
     pub(crate) rate: Rate,
     /// An error if the scheme is too large to run.
     pub(crate) cost: Result<Cost, Error>,
+}
+
+impl Design {
+    /// A list that is known by its shape alone can be planned for, but not asked.
+    pub(crate) fn require_real_list(&self) -> Result<(), Error> {
+        self.kind
+            .require(!matches!(self.setting.task.list, List::Shaped(_)), Requirement::Candidates)
+    }
 }
 
 /// A fraction that is reduced only on demand, since its parts can have 100,000 digits.

@@ -86,13 +86,8 @@ impl Download {
             let (fetched, terms) = match task.candidates().filter(|_| basis) {
                 Some(list) => {
                     let list = FieldList::new(field, list)?;
-                    let position =
-                        |m: usize| list.basis.members().partition_point(|&member| member < m);
-                    let terms = list
-                        .basis
-                        .coordinates(*secret.index)
-                        .iter()
-                        .map(|&(m, c)| (Monomial::new([position(m)]), c));
+                    let terms =
+                        list.over_basis(*secret.index).map(|(i, c)| (Monomial::new([i]), c));
                     (list.basis_polynomials(), terms.collect_vec())
                 }
                 None => {

@@ -23,7 +23,7 @@ use crate::{
     error::by_name,
     profile::Profile,
     query::Body,
-    task::{List, Setting, check_columns, check_degree},
+    task::{Setting, check_columns, check_degree},
 };
 
 /// The schemes, in the order that settles a tie.
@@ -161,7 +161,7 @@ impl<F: Field> Scheme<F> {
             residues: 1,
             rows: None,
         })?);
-        design.kind.require(!matches!(task.list, List::Shaped(_)), Requirement::Candidates)?;
+        design.require_real_list()?;
         design.cost.clone()?;
         Ok(Self { storage: storage.clone(), design })
     }

@@ -199,14 +199,7 @@ impl<F: Field> Decoder<F> {
             if self.raw {
                 self.list.candidates[m].evaluate(&mut values, &columns);
             } else {
-                let position =
-                    |b: usize| self.list.basis.members().partition_point(|&member| member < b);
-                let terms = self
-                    .list
-                    .basis
-                    .coordinates(m)
-                    .iter()
-                    .map(|&(b, c)| (c, asked[position(b)].as_slice()));
+                let terms = self.list.over_basis(m).map(|(i, c)| (c, asked[i].as_slice()));
                 let (factors, inputs): (Vec<_>, Vec<_>) = terms.unzip();
                 field.linear_combination(&mut values, &factors, &inputs);
             }
