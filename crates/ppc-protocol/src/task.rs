@@ -13,11 +13,12 @@ pub struct Threats {
     collude: usize,
     offline: usize,
     faulty: usize,
+    detected: usize,
 }
 
 impl Default for Threats {
     fn default() -> Self {
-        Self { collude: 1, offline: 0, faulty: 0 }
+        Self { collude: 1, offline: 0, faulty: 0, detected: 0 }
     }
 }
 
@@ -40,6 +41,18 @@ impl Threats {
         Self { faulty: servers, ..self }
     }
 
+    /// Any `servers` beyond the faulty ones may lie too. That gives an error and never a wrong result.
+    /// Each takes one spare server, where correcting it would take two.
+    #[must_use]
+    pub fn with_detected(self, servers: usize) -> Self {
+        Self { detected: servers, ..self }
+    }
+
+    /// The further liars that are detected, but not corrected (d).
+    pub fn detected(&self) -> usize {
+        self.detected
+    }
+
     /// The servers that may pool what they see (t).
     pub fn collude(&self) -> usize {
         self.collude
@@ -55,12 +68,12 @@ impl Threats {
         self.faulty
     }
 
-    /// The answers that failures use up: s + 2b.
+    /// The answers that failures use up: s + 2b + d.
     pub(crate) fn redundancy(&self) -> usize {
-        self.faulty.saturating_mul(2).saturating_add(self.offline)
+        self.faulty.saturating_mul(2).saturating_add(self.offline).saturating_add(self.detected)
     }
 
-    /// The answers that all threats use up in a one-shot scheme: t − 1 + s + 2b.
+    /// The answers that all threats use up in a one-shot scheme: t − 1 + s + 2b + d.
     pub(crate) fn overhead(&self) -> usize {
         self.redundancy().saturating_add(self.collude - 1)
     }
