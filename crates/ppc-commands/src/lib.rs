@@ -1,12 +1,14 @@
-//! The `ppc` command: flags, progress and printing. The work is done by the crates that it calls.
+#![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
 mod commands;
 mod failure;
 mod flags;
+mod formula;
 mod input;
 mod output;
 mod selection;
+mod shard_paths;
 mod svg;
 mod terminal;
 
@@ -14,7 +16,8 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-fn main() -> ExitCode {
+/// Runs the command that the arguments of this process name.
+pub fn main() -> ExitCode {
     let cli = commands::Cli::parse();
     let terminal = terminal::Terminal::new(cli.quiet);
     match cli.command.run(&terminal) {

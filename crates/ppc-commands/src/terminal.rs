@@ -38,6 +38,11 @@ impl Terminal {
         }
     }
 
+    /// Says what may make a result other than was meant, also under `--quiet`.
+    pub(crate) fn warning(&self, message: impl Display) {
+        self.line("warning:", 33, &message.to_string());
+    }
+
     /// The closing line of a command.
     pub(crate) fn done(&self, message: impl Display) {
         if !self.quiet {

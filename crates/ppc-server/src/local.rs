@@ -19,7 +19,7 @@ pub struct LocalServer {
 
 impl LocalServer {
     /// The most bytes that the clear pages of one request may have.
-    pub(crate) const MAX_CLEAR_BYTES: usize = 64 << 20;
+    pub const MAX_CLEAR_BYTES: usize = 64 << 20;
 
     /// Serves an open shard.
     pub fn new(shard: ShardFile) -> Self {

@@ -4,17 +4,12 @@
 mod block;
 mod column;
 mod decimal;
+mod delimited;
 mod error;
 mod format;
 mod number;
 mod options;
-mod sniff;
-mod source;
-mod split;
-mod survey;
 mod table;
-mod text;
-mod walk;
 
 pub use {num_bigint, num_rational};
 
@@ -22,7 +17,7 @@ pub use block::{Block, Numbers, Values};
 pub use column::{Column, Numeric};
 pub use error::{Error, Notice, Setting};
 pub use format::{Formatter, printable, write_text};
-pub use options::{DecimalMark, Options};
+pub use options::*;
 pub use table::Table;
 
 /// The most columns in a table.

@@ -17,7 +17,8 @@ use super::query::fraction;
 use crate::{
     failure::{Failure, Result},
     flags::{CodeFlags, DegreeFlag, SchemeFlag},
-    input::{Formula, ListFile},
+    formula::Formula,
+    formula::ListFile,
     output::Output,
     terminal::{columns, one_line},
 };

@@ -82,10 +82,10 @@ impl Command {
         match self {
             Self::Run(command) => command.run(terminal),
             Self::Encode(command) => command.run(terminal),
-            Self::Serve(command) => command.run(),
+            Self::Serve(command) => command.run(terminal),
             Self::Query(command) => command.run(terminal),
             Self::Inspect(command) => command.run(),
-            Self::Verify(command) => command.run(),
+            Self::Verify(command) => command.run(terminal),
             Self::Repair(command) => command.run(terminal),
             Self::Export(command) => command.run(terminal),
             Self::Plan(command) => command.run(),

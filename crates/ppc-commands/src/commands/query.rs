@@ -8,8 +8,9 @@ use serde_json::json;
 use crate::{
     failure::{Failure, Result},
     flags::{DegreeFlag, QueryFlags, ResultFlags, ServerFlags},
-    input::{Formula, shard_paths},
+    formula::Formula,
     output::Output,
+    shard_paths::shard_paths,
     terminal::{Terminal, bytes, numbers},
 };
 

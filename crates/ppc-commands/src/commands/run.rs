@@ -11,7 +11,7 @@ use crate::{
     flags::{
         BitsFlag, CodeFlags, ColumnFlags, DegreeFlag, List, QueryFlags, ResultFlags, TableFlags,
     },
-    input::Formula,
+    formula::Formula,
     selection::{self, Selection},
     terminal::Terminal,
 };

@@ -40,7 +40,7 @@ pub(crate) struct Serve {
 }
 
 impl Serve {
-    pub(super) fn run(self) -> Result {
+    pub(super) fn run(self, _: &Terminal) -> Result {
         let mut options = ServeOptions::default()
             .with_plaintext(self.allow_plaintext)
             .with_max_requests(self.max_requests)

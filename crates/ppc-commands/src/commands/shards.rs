@@ -7,8 +7,8 @@ use ppc_store::{ShardFile, Store};
 
 use crate::{
     failure::{Failure, Result},
-    input::shard_paths,
     output::Output,
+    shard_paths::shard_paths,
     terminal::{Terminal, one_line},
 };
 
@@ -34,7 +34,7 @@ pub(crate) struct Verify {
 }
 
 impl Verify {
-    pub(super) fn run(self) -> Result {
+    pub(super) fn run(self, _: &Terminal) -> Result {
         let (mut whole, mut faults) = (Vec::new(), Vec::new());
         for path in shard_paths(self.shards.shards)? {
             match ShardFile::open(&path)

@@ -10,7 +10,7 @@ use ppc_poly::{Candidates, Names};
 use ppc_protocol::{Params, SchemeKind, Threats};
 
 use super::range;
-use crate::{failure::Result, input::ListFile};
+use crate::{failure::Result, formula::ListFile};
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(crate) enum Monomials {

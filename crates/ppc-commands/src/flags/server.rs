@@ -12,7 +12,8 @@ use ppc_store::Description;
 
 use crate::{
     failure::{Failure, Result},
-    input::{read_text, shard_paths},
+    input::read_text,
+    shard_paths::shard_paths,
 };
 
 #[derive(Args)]

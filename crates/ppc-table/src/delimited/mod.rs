@@ -1,22 +1,30 @@
-//! A table is read twice: once to find each column's scale and size, and once for its values.
+//! A table as text is read twice: once to find each column's scale and size, and once for its values.
 
-use std::{fmt, io::Read, path::Path};
+mod builder;
+mod infer;
+mod sniff;
+mod source;
+pub(crate) mod split;
+mod survey;
+mod text;
+mod walk;
+
+use std::{io::Read, path::Path};
 
 use encoding_rs::{UTF_8, WINDOWS_1252};
 
 use crate::{
     Block, Column, Error, Notice, Options, Setting,
-    block::Builder,
-    column,
-    sniff::{self, Grid},
-    source::Source,
-    survey::Survey,
-    text::{Chunk, Text},
-    walk::walk,
+    delimited::builder::Builder,
+    delimited::sniff::Grid,
+    delimited::source::Source,
+    delimited::survey::Survey,
+    delimited::text::{Chunk, Text},
+    delimited::walk::walk,
 };
 
 /// A CSV table whose columns are known, ready to give its values.
-pub struct Table {
+pub(crate) struct Delimited {
     source: Source,
     options: Options,
     grid: Grid,
@@ -27,14 +35,14 @@ pub struct Table {
     notices: Vec<Notice>,
 }
 
-impl Table {
+impl Delimited {
     /// Reads through the file at `path`, which may be gzipped, to find its columns.
     ///
     /// # Errors
     ///
     /// If it cannot be read, is no table, or has a row of the wrong length. A fault within a column
     /// is left to [`Column::numeric`].
-    pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
+    pub(crate) fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
         Self::new(Source::open(path.as_ref())?, options.clone())
     }
 
@@ -42,8 +50,8 @@ impl Table {
     ///
     /// # Errors
     ///
-    /// As [`Table::open`].
-    pub fn from_reader(
+    /// As [`Delimited::open`].
+    pub(crate) fn from_reader(
         reader: impl Read + Send + 'static,
         options: &Options,
     ) -> Result<Self, Error> {
@@ -91,22 +99,22 @@ impl Table {
                 None,
             ));
         }
-        let columns = column::columns(&grid, &survey.tallies, &options);
+        let columns = infer::columns(&grid, &survey.tallies, &options);
         Ok(Self { source, options, grid, columns, rows: survey.rows - dropped, dropped, notices })
     }
 
     /// The number of rows below the header.
-    pub fn rows(&self) -> u64 {
+    pub(crate) fn rows(&self) -> u64 {
         self.rows
     }
 
     /// The columns, in the file's order.
-    pub fn columns(&self) -> &[Column] {
+    pub(crate) fn columns(&self) -> &[Column] {
         &self.columns
     }
 
     /// The guesses about the table as a whole. Each [`Column`] has its own as well.
-    pub fn notices(&self) -> &[Notice] {
+    pub(crate) fn notices(&self) -> &[Notice] {
         &self.notices
     }
 
@@ -116,7 +124,7 @@ impl Table {
     ///
     /// The first error of `sink`. Also if a column does not exist, is repeated in a list or is not
     /// numeric, or if the file has changed since it was opened.
-    pub fn read<E: From<Error>>(
+    pub(crate) fn read<E: From<Error>>(
         &mut self,
         numbers: &[usize],
         texts: &[usize],
@@ -162,15 +170,6 @@ impl Table {
         } else {
             Err(Error::changed().into())
         }
-    }
-}
-
-impl fmt::Debug for Table {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Table")
-            .field("rows", &self.rows)
-            .field("columns", &self.columns)
-            .finish_non_exhaustive()
     }
 }
 

@@ -4,9 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use crate::{
     DecimalMark, Error, MAX_COLUMNS, Notice, Options, Setting,
+    delimited::split::{Cells, NO_DELIMITER, Splitter, filled},
     error::quote,
     number::{is_empty, is_number, truth},
-    split::{Cells, NO_DELIMITER, Splitter, filled},
 };
 
 const SAMPLE_ROWS: usize = 200;

@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use crate::{Error, MAX_COLUMNS, Setting, text::line_breaks};
+use crate::{Error, MAX_COLUMNS, Setting, delimited::text::line_breaks};
 
 /// A byte that UTF-8 never has, for a table of one column.
 pub(crate) const NO_DELIMITER: u8 = 0xff;

@@ -5,8 +5,8 @@ use num_bigint::{BigInt, BigUint};
 use crate::{
     DecimalMark,
     decimal::{Decimal, POWERS},
+    delimited::walk::Visitor,
     number::{self, Fault, Plain, Style},
-    walk::Visitor,
 };
 
 pub(crate) const MARKS: [DecimalMark; 2] = [DecimalMark::Point, DecimalMark::Comma];

@@ -5,7 +5,7 @@ use std::io::Read;
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use rayon::prelude::*;
 
-use crate::{Error, MAX_ROW_BYTES, Setting, split::Splitter};
+use crate::{Error, MAX_ROW_BYTES, Setting, delimited::split::Splitter};
 
 const READ_BYTES: u64 = 1 << 16;
 const CHUNK_BYTES: usize = 1 << 19;

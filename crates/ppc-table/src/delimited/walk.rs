@@ -2,10 +2,10 @@
 
 use crate::{
     Error, Options, Setting,
+    delimited::sniff::Grid,
+    delimited::split::{Splitter, filled},
+    delimited::text::Chunk,
     number::{self, Plain},
-    sniff::Grid,
-    split::{Splitter, filled},
-    text::Chunk,
 };
 
 /// Takes the cells of a chunk, row by row.

@@ -1,0 +1,12 @@
+use clap::Args;
+
+#[derive(Args)]
+#[command(next_help_heading = "Store")]
+pub(crate) struct ColumnFlags {
+    /// The columns to store [default: every numeric one]
+    #[arg(long, value_name = "A,B")]
+    pub(crate) select: Vec<String>,
+    /// Columns to keep as text, in the clear, and to print beside each result
+    #[arg(long, value_name = "A,B")]
+    pub(crate) label: Vec<String>,
+}
