@@ -1,9 +1,15 @@
 //! The `ppc` binary, as its users run it.
 
+mod files;
+mod formulas;
+mod growth;
 mod harness;
 mod limits;
 mod network;
 mod proxy;
 mod research;
 mod run;
+mod serving;
 mod stores;
+mod typed;
+mod untidy;

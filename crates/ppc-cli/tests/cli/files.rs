@@ -1,0 +1,1 @@
+//! Outputs that must not be lost or destroy an input.

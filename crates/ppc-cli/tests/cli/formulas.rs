@@ -1,0 +1,1 @@
+//! Formulas that may not mean what was meant.

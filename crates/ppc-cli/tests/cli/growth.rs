@@ -1,0 +1,1 @@
+//! Stores with categories, seals and parts.

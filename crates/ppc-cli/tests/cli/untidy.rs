@@ -1,0 +1,1 @@
+//! Untidy text files and workbooks.
