@@ -7,6 +7,7 @@ mod candidates;
 pub mod count;
 mod error;
 mod evaluate;
+pub mod formula;
 mod monomial;
 mod names;
 mod parse;

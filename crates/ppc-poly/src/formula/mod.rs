@@ -1,0 +1,1 @@
+//! Formulas as users write them, over the columns of a table.
