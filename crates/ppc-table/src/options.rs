@@ -1,3 +1,8 @@
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, Ordering},
+};
+
 use encoding_rs::Encoding;
 
 use crate::{Error, MAX_DIGITS, Setting, error::quote};
@@ -22,6 +27,7 @@ pub struct Options {
     pub(crate) header: Option<bool>,
     pub(crate) empty_rows: Option<bool>,
     pub(crate) decimals: Option<u32>,
+    stop: Option<Arc<AtomicBool>>,
 }
 
 impl Options {
@@ -101,5 +107,21 @@ impl Options {
     #[must_use]
     pub fn with_decimals(self, decimals: u32) -> Self {
         Self { decimals: Some(decimals.min(4 * MAX_DIGITS as u32)), ..self }
+    }
+
+    /// Once another thread sets `stop`, opening or reading the table soon ends with an error.
+    #[must_use]
+    pub fn with_stop(self, stop: Arc<AtomicBool>) -> Self {
+        Self { stop: Some(stop), ..self }
+    }
+
+    /// Fails if the caller has asked to stop. Every long loop calls it now and then.
+    pub(crate) fn check_stop(&self) -> Result<(), Error> {
+        match &self.stop {
+            Some(stop) if stop.load(Ordering::Relaxed) => {
+                Err(Error::new("reading the table was interrupted", &[]))
+            }
+            _ => Ok(()),
+        }
     }
 }

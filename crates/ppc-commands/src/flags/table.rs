@@ -58,7 +58,7 @@ fn delimiter(text: &str) -> Result<char, &'static str> {
 }
 
 impl TableFlags {
-    fn options(&self) -> Result<Options, ppc_table::Error> {
+    pub(crate) fn options(&self) -> Result<Options, ppc_table::Error> {
         let mark =
             [(self.decimal_comma, DecimalMark::Comma), (self.decimal_point, DecimalMark::Point)];
         let mut options =

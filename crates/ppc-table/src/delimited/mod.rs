@@ -118,6 +118,25 @@ impl Delimited {
         &self.notices
     }
 
+    /// The line of the file, from 1, on which a row starts. Rows count from 0. It reads the file again.
+    #[allow(dead_code)]
+    pub(crate) fn line_of(&mut self, row: u64) -> Result<u64, Error> {
+        let parse = |chunk: &Chunk| {
+            let mut lines: Vec<u64> = Vec::new();
+            walk(chunk, &self.grid, &self.options, &mut lines).map(|()| lines)
+        };
+        let mut text = Text::new(self.source.restart()?, self.options.encoding)?;
+        text.skip_to(self.grid.first_line)?;
+        let mut seen = 0;
+        let mut found = None;
+        text.process::<_, Error>(self.grid.delimiter, parse, |lines| {
+            found = found.or_else(|| lines.get((row - seen) as usize).copied());
+            seen += lines.len() as u64;
+            Ok(())
+        })?;
+        found.filter(|_| row < self.rows).ok_or_else(|| Error::new("there is no such row", &[]))
+    }
+
     /// Hands all rows to `sink` in order, with the columns `numbers` as numbers and `texts` as text.
     ///
     /// # Errors

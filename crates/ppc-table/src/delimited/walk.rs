@@ -42,7 +42,9 @@ pub(crate) fn walk(
     options: &Options,
     visitor: &mut impl Visitor,
 ) -> Result<(), Error> {
-    let (width, mut cells) = (grid.names.len(), Vec::new());
+    options.check_stop()?;
+    let width = grid.names.len();
+    let mut cells = Vec::new();
     let mut splitter = Splitter::new(&chunk.text, chunk.line, grid.delimiter);
     let mut numbers = vec![(Plain { digits: 0, scale: 0, mark: None, may_group: false }, 0); width];
     let quick = !matches!(grid.delimiter, b'.' | b'-')
@@ -85,5 +87,18 @@ pub(crate) fn walk(
             }
         }
         visitor.end_row(line, bare);
+    }
+}
+
+/// Collects the line of each row.
+impl Visitor for Vec<u64> {
+    fn plain(&mut self, _: usize, _: u64, _: &[u8], _: Plain) {}
+
+    fn empty(&mut self, _: usize, _: &str) {}
+
+    fn other(&mut self, _: usize, _: u64, _: &str) {}
+
+    fn end_row(&mut self, line: u64, _: bool) {
+        self.push(line);
     }
 }
