@@ -8,7 +8,7 @@ use ppc_protocol::wire::Request;
 use ppc_store::{Description, ShardFile};
 use rayon::prelude::*;
 
-use crate::{Failure, FailureKind, Server};
+use crate::{Charge, Failure, FailureKind, Server};
 
 /// A server in this process, which answers from a shard file on all cores.
 #[derive(Debug)]
@@ -41,6 +41,34 @@ impl LocalServer {
     #[must_use]
     pub fn with_time_limit(self, time_limit: Duration) -> Self {
         Self { time_limit, ..self }
+    }
+
+    /// Whether its store is sealed.
+    pub fn is_sealed(&self) -> bool {
+        false
+    }
+
+    /// What answering `request` counts for against a quota, or `None` if it is free.
+    ///
+    /// # Errors
+    ///
+    /// If the request would be refused.
+    pub fn charge(&self, _request: &[u8]) -> Result<Option<Charge>, Failure> {
+        Ok(None)
+    }
+
+    /// Checks that the shard's files are there and have their lengths. This reads no page.
+    ///
+    /// # Errors
+    ///
+    /// If they do not.
+    pub fn check(&self) -> Result<(), Failure> {
+        self.shard.check_length().map_err(unread)
+    }
+
+    /// How often a page has failed its checksum.
+    pub fn damaged_pages(&self) -> u64 {
+        0
     }
 }
 

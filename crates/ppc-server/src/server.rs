@@ -50,6 +50,8 @@ pub enum FailureKind {
     Refused,
     /// The reply is malformed or too long.
     Garbled,
+    /// The server refused the request because the client's quota is used up. That is no lie.
+    Quota,
 }
 
 impl Failure {
