@@ -116,6 +116,9 @@ pub enum Error {
     /// A polynomial or a list does not fit the field.
     #[error(transparent)]
     Polynomial(#[from] ppc_poly::Error),
+    /// An exchange of version 2 failed.
+    #[error(transparent)]
+    Exchange(#[from] crate::exchange::error::ExchangeError),
 }
 
 /// What a scheme needs and the task does not give.

@@ -4,6 +4,7 @@
 mod decoder;
 pub mod entropy;
 mod error;
+pub mod exchange;
 pub mod explain;
 pub mod lcc;
 pub mod limits;

@@ -1,7 +1,5 @@
 //! What each scheme would cost on a table, from public facts alone and with no query built.
 
-use std::ops::Range;
-
 use num_bigint::BigUint;
 use num_rational::BigRational;
 use ppc_field::ResidueSystem;
@@ -11,11 +9,12 @@ use crate::{
     error::check_range,
     limits::Limit,
     profile::Profile,
-    query::size::WORD,
+    query::size::{HEADER_BYTES, WORD},
     rates,
     scheme::design::{self, Cost, Design, Input},
-    wire::HEADER_BYTES,
 };
+
+pub(crate) use crate::scheme::one_shot::WindowLayout;
 
 /// The most rows in a table.
 pub const MAX_ROWS: u64 = 1 << 40;
@@ -69,7 +68,22 @@ impl Plan {
         rows: u64,
         system: &ResidueSystem,
     ) -> Result<Self, Error> {
-        Self::over(&[params], task, rows, system)
+        Self::over(&[params], task, rows, system, true)
+    }
+
+    /// As [`Plan::new`], but `aligned` keeps its whole period on a table that is shorter than it.
+    /// So the query does not depend on the number of rows.
+    ///
+    /// # Errors
+    ///
+    /// As [`Plan::new`].
+    pub fn uncut(
+        params: Params,
+        task: &Task,
+        rows: u64,
+        system: &ResidueSystem,
+    ) -> Result<Self, Error> {
+        Self::over(&[params], task, rows, system, false)
     }
 
     /// The plan for a table that is still to be encoded. Each scheme gets the better of the layout
@@ -86,7 +100,7 @@ impl Plan {
     ) -> Result<Self, Error> {
         let layouts: Vec<_> =
             [params].into_iter().chain(params.with_layout(Layout::Systematic)).collect();
-        Self::over(&layouts, task, rows, system)
+        Self::over(&layouts, task, rows, system, true)
     }
 
     fn over(
@@ -94,6 +108,7 @@ impl Plan {
         task: &Task,
         rows: u64,
         system: &ResidueSystem,
+        cut: bool,
     ) -> Result<Self, Error> {
         let max = usize::try_from(MAX_ROWS).unwrap_or(usize::MAX);
         check_range("the number of rows", usize::try_from(rows).unwrap_or(usize::MAX), 0, max)?;
@@ -107,7 +122,7 @@ impl Plan {
                     setting,
                     profiles: &profiles,
                     residues: system.fields().len(),
-                    rows: Some(rows),
+                    rows: cut.then_some(rows),
                 }) {
                     Ok(found) => designs.extend(found),
                     // The wrong layout is the reason only if no other one is at hand.
@@ -228,6 +243,20 @@ impl Estimate {
         })
     }
 
+    /// The servers that are asked, ascending. There are none if the scheme cannot meet the task.
+    pub(crate) fn servers(&self) -> &[usize] {
+        self.design.as_ref().map_or(&[], |design| &design.servers)
+    }
+
+    /// The windows of a one-shot scheme.
+    #[allow(dead_code)]
+    pub(crate) fn window_layout(&self) -> Option<WindowLayout> {
+        match &self.design.as_ref().ok()?.family {
+            design::Family::OneShot(one_shot) => Some(one_shot.layout()),
+            _ => None,
+        }
+    }
+
     pub(crate) fn cost(&self) -> Result<&Cost, Error> {
         self.design.as_ref().and_then(|design| design.cost.as_ref()).map_err(Error::clone)
     }
@@ -262,12 +291,6 @@ impl Schedule {
         let run = 1 << run.ilog2();
         Self { stripes, segment: run * period, batch: periods / run * run * period }
     }
-}
-
-/// `range` in pieces of `size`.
-pub(crate) fn pieces(range: Range<u64>, size: u64) -> impl Iterator<Item = Range<u64>> + Clone {
-    (0..(range.end - range.start).div_ceil(size))
-        .map(move |i| range.start + i * size..range.end.min(range.start + (i + 1) * size))
 }
 
 pub(crate) fn ratio(numerator: impl Into<BigUint>, denominator: impl Into<BigUint>) -> BigRational {

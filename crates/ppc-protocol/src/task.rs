@@ -1,10 +1,11 @@
 use itertools::Itertools;
 use num_bigint::BigUint;
-use ppc_poly::{Candidates, MAX_CANDIDATES, count};
+use ppc_poly::{Candidates, MAX_CANDIDATES, Monomial, count};
 
 use crate::{
     Error, Params,
     error::{check_range, ensure},
+    limits::Limit,
 };
 
 /// What the servers may do during a query. By default they neither collude nor fail.
@@ -171,6 +172,30 @@ impl Task {
         }
     }
 
+    /// What the servers may do.
+    pub fn threats(&self) -> Threats {
+        self.threats
+    }
+
+    /// The servers that can be asked, ascending.
+    pub(crate) fn servers(&self, params: Params) -> Vec<usize> {
+        self.servers.clone().unwrap_or_else(|| (0..params.shards()).collect())
+    }
+
+    /// The public monomials of a one-shot scheme, ascending: those that the list has, or else all up
+    /// to the degree.
+    #[allow(dead_code)]
+    pub(crate) fn monomials(&self, params: Params) -> Result<Vec<Monomial>, Error> {
+        if let Some(list) = self.candidates() {
+            let support = crate::profile::support(list);
+            Limit::Monomials.check(support.len())?;
+            return Ok(support);
+        }
+        let degree = self.on(params)?.degree;
+        Limit::Monomials.check(count::monomials(self.columns, degree))?;
+        Ok(Monomial::all(self.columns, degree).collect())
+    }
+
     /// Checks the task against a store.
     pub(crate) fn on(&self, params: Params) -> Result<Setting, Error> {
         check_range("the number of columns", self.columns, 1, Self::MAX_COLUMNS)?;
@@ -189,7 +214,7 @@ impl Task {
                 check_range("the number of candidates", count, self.columns, MAX_CANDIDATES)?;
             }
         }
-        let servers = self.servers.clone().unwrap_or_else(|| (0..params.shards()).collect());
+        let servers = self.servers(params);
         ensure(servers.iter().all(|&j| j < params.shards()), "a server's number must be below n")?;
         Ok(Setting { params, task: self.clone(), degree, servers })
     }

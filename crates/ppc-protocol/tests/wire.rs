@@ -168,3 +168,58 @@ fn damaged_requests_are_refused_or_answered_without_a_panic() {
         }
     }
 }
+
+/// FNV-1a, continued from `state`.
+fn digest(state: u64, bytes: &[u8]) -> u64 {
+    bytes.iter().fold(state, |state, &byte| (state ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+}
+
+/// Continues a digest with every request of a seeded session, and with each one's answer.
+fn digest_session(mut state: u64, estimate: &Estimate, system: &ResidueSystem) -> u64 {
+    let mut rng = seeded(7);
+    let session = Session::new(estimate, &parse("x*y"), &mut rng).unwrap();
+    let columns = [(5..2005).collect_vec(), (0..2000).map(|i| i * i + 3).collect_vec()];
+    for (own, batch) in iproduct!(session.requests(), session.batches()) {
+        let bytes = own.request(STORE, &batch);
+        state = digest(state, &bytes);
+        let request = Request::parse(&bytes, STORE, own.server(), 2, system.fields()).unwrap();
+        for query in request.queries() {
+            let mut symbols = vec![0; query.answer_len(2000)];
+            query.answer_into(&mut symbols, &[&columns[0], &columns[1]]).unwrap();
+            state = symbols.iter().fold(state, |state, word| digest(state, &word.to_le_bytes()));
+        }
+    }
+    state
+}
+
+#[test]
+fn seeded_requests_and_their_answers_keep_the_bytes_of_the_first_release() {
+    let system = ResidueSystem::with_bits(50).unwrap();
+    let tasks = [
+        Task::new(2),
+        Task::new(2).with_threats(Threats::default().with_collude(2).with_faulty(1)),
+        Task::new(2).with_candidates(list(&["x", "y", "x*y"])),
+        Task::new(2).with_candidates(list(&["x*y"])),
+        Task::new(2).with_candidates(list(&["32769x+34y", "x*y", "x+32767y", "x*y+x", "2x*y"])),
+    ];
+    let mut digests = [0xcbf2_9ce4_8422_2325; 7];
+    for (n, k, task, rows) in iproduct!([3, 4, 5, 9], 1..=2, &tasks, [3, 1000]) {
+        let plan = Plan::with_best_layouts(params(n, k, 2, Layout::Staggered), task, rows, &system);
+        for (state, estimate) in digests.iter_mut().zip(plan.unwrap().estimates()) {
+            if estimate.traffic().is_ok_and(|traffic| traffic.upload_bytes < 100_000) {
+                *state = digest_session(*state, estimate, &system);
+            }
+        }
+    }
+    // Recorded from that release, in the order of `SchemeKind::ALL`.
+    let released = [
+        0x2ba3_2d17_5a09_9854,
+        0x5336_ac27_60a5_1762,
+        0x9f16_f8df_ec8c_576a,
+        0x81bf_fa3e_185c_98eb,
+        0xc349_86d4_5b0a_8b80,
+        0xedd5_4918_ae66_9cf7,
+        0xf19f_7ac5_4aa5_d559,
+    ];
+    assert_eq!(digests, released);
+}

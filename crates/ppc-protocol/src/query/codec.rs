@@ -20,11 +20,11 @@ const SUMS: u8 = 1;
 const DENSE_WINDOWS: u8 = 2;
 const LISTED_WINDOWS: u8 = 3;
 
-fn put(out: &mut Vec<u8>, counts: impl IntoIterator<Item = usize>) {
+pub(crate) fn put(out: &mut Vec<u8>, counts: impl IntoIterator<Item = usize>) {
     out.extend(counts.into_iter().flat_map(|count| (count as u32).to_le_bytes()));
 }
 
-fn put_monomial(out: &mut Vec<u8>, monomial: &Monomial) {
+pub(crate) fn put_monomial(out: &mut Vec<u8>, monomial: &Monomial) {
     out.push(monomial.degree() as u8);
     out.extend(monomial.factors().iter().flat_map(|&column| (column as u16).to_le_bytes()));
 }
@@ -88,7 +88,7 @@ impl<'a> Reader<'a> {
         Self { bytes, columns, items: 0 }
     }
 
-    fn take(&mut self, len: usize) -> Result<&'a [u8], Error> {
+    pub(crate) fn take(&mut self, len: usize) -> Result<&'a [u8], Error> {
         self.bytes.split_off(..len).ok_or(Error::Malformed("it ends early"))
     }
 
@@ -110,7 +110,7 @@ impl<'a> Reader<'a> {
     }
 
     /// A count, then that many items.
-    fn list<T>(
+    pub(crate) fn list<T>(
         &mut self,
         mut item: impl FnMut(&mut Self) -> Result<T, Error>,
     ) -> Result<Vec<T>, Error> {
@@ -120,7 +120,7 @@ impl<'a> Reader<'a> {
         (0..count).map(|_| item(self)).collect()
     }
 
-    fn monomial(&mut self) -> Result<Monomial, Error> {
+    pub(crate) fn monomial(&mut self) -> Result<Monomial, Error> {
         let [degree] = self.array()?;
         require((1..=MAX_DEGREE).contains(&degree.into()), "a degree is out of range")?;
         let factors = self
@@ -141,7 +141,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn symbols(&mut self, field: Residue, count: usize) -> Result<Vec<u32>, Error> {
+    pub(crate) fn symbols(&mut self, field: Residue, count: usize) -> Result<Vec<u32>, Error> {
         let symbols = self.words(count)?.collect_vec();
         require(field.contains(&symbols), "a symbol is not below its prime").map(|()| symbols)
     }

@@ -70,6 +70,23 @@ impl<F: Field> Query<F> {
         }
     }
 
+    /// What answering one period takes.
+    pub(crate) fn load(&self) -> Load {
+        match &self.body {
+            Body::Sums(sums) => sums.load(),
+            Body::Windows(windows) => windows.load(),
+        }
+    }
+
+    /// Its monomials and windows, if it is the query of a one-shot scheme.
+    #[allow(dead_code)]
+    pub(crate) fn windows(&self) -> Option<&windows::Shape> {
+        match &self.body {
+            Body::Windows(windows) => Some(&windows.shape),
+            Body::Sums(_) => None,
+        }
+    }
+
     /// The symbols in the answer for a shard of `stripes` stripes.
     pub fn answer_len(&self, stripes: usize) -> usize {
         let each = match &self.body {

@@ -3,6 +3,9 @@
 /// The bytes of one symbol, slot or count.
 pub(crate) const WORD: u64 = 4;
 
+/// The bytes of a request before its query.
+pub(crate) const HEADER_BYTES: u64 = 40;
+
 /// A list of monomials with `factors` factors in all.
 pub(crate) fn monomials(count: u64, factors: u64) -> u64 {
     WORD + count + 2 * factors

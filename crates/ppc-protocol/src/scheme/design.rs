@@ -11,9 +11,11 @@ use crate::{
     Error, Requirement,
     limits::Limit,
     profile::Profile,
-    query::{Load, size::WORD},
+    query::{
+        Load,
+        size::{HEADER_BYTES, WORD},
+    },
     task::{List, Setting},
-    wire::HEADER_BYTES,
 };
 
 pub(crate) struct Input<'a> {

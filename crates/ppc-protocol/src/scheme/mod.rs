@@ -2,7 +2,7 @@
 
 pub(crate) mod design;
 mod download;
-mod one_shot;
+pub(crate) mod one_shot;
 pub(crate) mod rounds;
 
 use std::{fmt, str::FromStr};

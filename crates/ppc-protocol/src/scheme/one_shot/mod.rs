@@ -133,7 +133,25 @@ pub(super) fn design(scheme: SchemeKind, kind: Kind, input: &Input<'_>) -> Resul
     Ok(Design { kind: scheme, setting: setting.clone(), family, servers, rate, cost: cost() })
 }
 
+/// How a one-shot scheme cuts a period into windows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct WindowLayout {
+    /// The dimensions that noise fills (N).
+    pub(crate) noise: usize,
+    /// The units in a window (E).
+    pub(crate) width: usize,
+    /// The windows in a period.
+    pub(crate) windows: usize,
+    /// The stripes in a period.
+    pub(crate) period: usize,
+}
+
 impl OneShot {
+    pub(crate) fn layout(&self) -> WindowLayout {
+        let Self { noise, width, windows, period, .. } = *self;
+        WindowLayout { noise, width, windows, period }
+    }
+
     fn units(&self, window: usize) -> Range<usize> {
         window * self.width..(window + 1) * self.width
     }
