@@ -2,7 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use ppc_poly::{Candidates, Names, Polynomial};
+use ppc_poly::{
+    Candidates, Names, Polynomial,
+    formula::{self, Condition, Outline},
+};
 use zeroize::Zeroizing;
 
 use crate::{
@@ -36,14 +39,29 @@ impl Formula {
         Ok(Polynomial::parse(&self.0, names)?)
     }
 
-    /// Warns of a number that is also a column's name.
-    pub(crate) fn check_numbers(&self, names: &Names, terminal: &Terminal) {
-        for name in names.written_as_numbers(&self.0) {
-            terminal.warning(format!(
-                "{name} in the formula is read as a number; for the column, write \"{name}\""
-            ));
-        }
+    #[allow(dead_code)]
+    pub(crate) fn results(&self, names: &Names) -> Result<formula::Formula> {
+        Ok(formula::Formula::parse(&self.0, names)?)
     }
+
+    /// What it needs of a table that has no categories yet.
+    #[allow(dead_code)]
+    pub(crate) fn outline(&self, names: &Names) -> Result<Outline> {
+        Ok(Outline::parse(&self.0, names)?)
+    }
+
+    /// Warns of each place that may not say what was meant.
+    pub(crate) fn check_numbers(&self, names: &Names, terminal: &Terminal) {
+        formula::warnings(&self.0, names).iter().for_each(|warning| terminal.warning(warning));
+    }
+}
+
+/// The conditions of `--where`.
+#[allow(dead_code)]
+pub(crate) fn conditions(texts: &[String]) -> Result<Vec<Condition>> {
+    let parse =
+        |text: &String| Condition::parse(text).map_err(|e| Failure::from(e).within("--where"));
+    texts.iter().map(parse).collect()
 }
 
 /// A candidate list, as written.
@@ -64,6 +82,21 @@ impl ListFile {
 
     pub(crate) fn parse(&self, names: &Names) -> Result<Candidates> {
         Candidates::parse(&self.text, names).map_err(|error| self.locate(error))
+    }
+
+    /// What it needs of a table that has no categories yet.
+    #[allow(dead_code)]
+    pub(crate) fn outline(&self, names: &Names) -> Result<Outline> {
+        Outline::parse_list(&self.text, names).map_err(|error| self.locate(error))
+    }
+
+    /// Warns of each place that may not say what was meant.
+    #[allow(dead_code)]
+    pub(crate) fn check_numbers(&self, names: &Names, terminal: &Terminal) {
+        for warning in formula::list_warnings(&self.text, names) {
+            let line = 1 + self.text[..warning.span().start].matches('\n').count();
+            terminal.warning(format!("{}, line {line}: {warning}", self.path.display()));
+        }
     }
 
     fn locate(&self, error: ppc_poly::Error) -> Failure {

@@ -10,7 +10,7 @@ pub enum Error {
     #[error(transparent)]
     Parse(#[from] ParseError),
     /// No column has this name.
-    #[error("there is no column {name:?}{}", nearest.as_ref().map(|n| format!("; did you mean {n:?}?")).unwrap_or_default())]
+    #[error("there is no column {name:?}{}", suggestion(name, nearest.as_deref()))]
     #[non_exhaustive]
     UnknownColumn {
         /// The name given.
@@ -26,6 +26,22 @@ pub enum Error {
         name: String,
         /// The columns that it fits.
         fits: Vec<String>,
+    },
+    /// A category of text stands where a number is needed.
+    #[error("{name:?} is a category of text, so it is used in a bracket, such as {example}")]
+    #[non_exhaustive]
+    BareCategory {
+        /// The category.
+        name: String,
+        /// A bracket on it.
+        example: String,
+    },
+    /// A condition is on a column that is not stored as a category.
+    #[error("{name:?} is not stored as a category, so it takes no condition")]
+    #[non_exhaustive]
+    NoCategory {
+        /// The name given.
+        name: String,
     },
     /// A list has nothing but constants.
     #[error("the list has no candidate; give one polynomial of the columns on each line")]
@@ -49,6 +65,35 @@ pub enum Error {
     },
 }
 
+impl Error {
+    /// Whether it would help to store a column as a category.
+    pub fn needs_category(&self) -> bool {
+        match self {
+            Self::Parse(error) => error.needs_category,
+            other => matches!(other, Self::NoCategory { .. }),
+        }
+    }
+}
+
+fn suggestion(name: &str, nearest: Option<&str>) -> String {
+    nearest.map(|n| format!("; did you mean {n:?}?{}", code_points(name, n))).unwrap_or_default()
+}
+
+/// Tells two words apart that may look the same, as with a Cyrillic а for a Latin a.
+pub(crate) fn code_points(written: &str, known: &str) -> String {
+    let mut differences = written.chars().zip(known.chars()).filter(|(a, b)| a != b);
+    let may_look_alike = written.chars().count() == known.chars().count()
+        && differences.clone().all(|(a, b)| !a.is_ascii() || !b.is_ascii());
+    match differences.next() {
+        Some((written, known)) if may_look_alike => format!(
+            " It has U+{:04X} where U+{:04X} is written.",
+            u32::from(known),
+            u32::from(written)
+        ),
+        _ => String::new(),
+    }
+}
+
 /// A fault in a formula, with its place. `Display` shows the line and marks the place under it.
 #[derive(Clone, PartialEq, Eq)]
 pub struct ParseError {
@@ -56,6 +101,7 @@ pub struct ParseError {
     span: Range<usize>,
     line: usize,
     excerpt: String,
+    needs_category: bool,
 }
 
 impl ParseError {
@@ -78,7 +124,21 @@ impl ParseError {
             line: 1 + text[..span.start].matches('\n').count(),
             excerpt: format!("    {line}\n    {}{}", " ".repeat(before.len()), "^".repeat(marks)),
             span,
+            needs_category: false,
         }
+    }
+
+    /// Gives a place to the error of a name.
+    pub(crate) fn caused_by(text: &str, span: Range<usize>, cause: &Error) -> Self {
+        let needs_category = cause.needs_category();
+        Self { needs_category, ..Self::new(text, span, cause.to_string()) }
+    }
+
+    /// Adds a sentence to the message.
+    pub(crate) fn with_hint(mut self, hint: &str) -> Self {
+        self.message += if self.message.ends_with(['.', '?']) { " " } else { ". " };
+        self.message += hint;
+        self
     }
 
     /// What is wrong and what is allowed, without the excerpt.

@@ -1,10 +1,18 @@
 //! The flags that help with a formula or a list.
 
+use ppc_poly::Error;
+
 use super::Failure;
 
-impl From<ppc_poly::Error> for Failure {
-    fn from(error: ppc_poly::Error) -> Self {
-        let too_many = matches!(error, ppc_poly::Error::TooManyCandidates { .. });
-        Self::new(error, too_many.then_some("shorten the list; for --monomials, store fewer columns with --select, or lower --degree"))
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        let help = match error {
+            Error::TooManyCandidates { .. } => Some(
+                "shorten the list; for --monomials, store fewer columns with --select, or lower --degree",
+            ),
+            _ if error.needs_category() => Some("store the column with `ppc encode --category`"),
+            _ => None,
+        };
+        Self::new(error, help)
     }
 }

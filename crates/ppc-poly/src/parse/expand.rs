@@ -37,6 +37,12 @@ impl Expander {
         Ok(())
     }
 
+    /// Charges for a bracket that holds `operands` against the `values` of a category.
+    pub(super) fn compare(&mut self, values: usize, operands: usize) -> Result<(), String> {
+        // A comparison is far cheaper than an operation on a term.
+        self.charge((values as u64).saturating_mul(operands as u64) / 32)
+    }
+
     pub(super) fn add(
         &mut self,
         sum: &mut Polynomial,

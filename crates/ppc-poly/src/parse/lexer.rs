@@ -4,19 +4,25 @@ use std::ops::Range;
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use unicode_normalization::char::is_combining_mark;
+use zeroize::Zeroizing;
 
+use super::{
+    ALLOWED, bracket,
+    comparison::Comparison,
+    cursor::Cursor,
+    number,
+    spelling::{SUPERSCRIPTS, continues_name, ends_line, is_blank, starts_name},
+};
 use crate::{Names, ParseError};
-
-/// The most digits in a number, and the largest exponent after its `e`.
-const MAX_DIGITS: usize = 500;
-const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Token {
     Number(BigRational),
-    Name(String),
+    Name(Zeroizing<String>),
+    Bracket(Box<Comparison>),
     Superscript(BigInt),
+    /// The `name:` in front of a result.
+    Heading(Zeroizing<String>),
     Plus,
     Minus,
     Times,
@@ -24,181 +30,175 @@ pub(super) enum Token {
     Power,
     Open,
     Close,
+    Semicolon,
     End,
 }
 
-pub(crate) fn starts_name(c: char) -> bool {
-    c.is_alphabetic() || c == '_'
+/// A token with its place.
+pub(super) struct Lexeme {
+    pub(super) token: Token,
+    pub(super) span: Range<usize>,
+    /// Whether a line ends between the token before and this one.
+    pub(super) starts_line: bool,
 }
 
-pub(crate) fn continues_name(c: char) -> bool {
-    (c.is_alphanumeric() || c == '_' || c == '.' || is_combining_mark(c))
-        && !SUPERSCRIPTS.contains(&c)
+/// What may come next, besides the tokens of a polynomial.
+#[derive(Clone, Copy, PartialEq)]
+enum Opening {
+    /// A heading, or the `=` of spreadsheets.
+    Result,
+    /// Only the `=`.
+    Polynomial,
+    Nothing,
 }
 
 pub(super) struct Lexer<'a> {
-    text: &'a str,
+    cursor: Cursor<'a>,
     names: &'a Names,
-    at: usize,
-    end: usize,
-    /// Where the word ends that was last found to be no column. Each word is looked up once.
+    opening: Opening,
+    /// The end of the last word that was tried as an odd name.
     checked: usize,
 }
 
 impl<'a> Lexer<'a> {
-    /// Reads the part `range` of `text`, less a leading `=`.
+    /// Reads `text[range]`.
     pub(super) fn new(text: &'a str, range: Range<usize>, names: &'a Names) -> Self {
-        let mut lexer = Self { text, names, at: range.start, end: range.end, checked: 0 };
-        lexer.skip_blanks();
-        lexer.at += usize::from(lexer.rest().starts_with('='));
-        lexer
+        Self { cursor: Cursor::new(text, range), names, opening: Opening::Result, checked: 0 }
     }
 
-    pub(super) fn error(&self, span: Range<usize>, message: impl Into<String>) -> ParseError {
-        ParseError::new(self.text, span, message)
-    }
+    pub(super) fn next(&mut self) -> Result<Lexeme, ParseError> {
+        let last = self.cursor.at;
+        self.skip_blanks();
+        let opening = std::mem::replace(&mut self.opening, Opening::Nothing);
+        let has_equals = opening != Opening::Nothing && self.cursor.take('=');
+        self.skip_blanks();
 
-    fn rest(&self) -> &'a str {
-        &self.text[self.at..self.end]
-    }
-
-    fn peek_while(&self, keep: impl Fn(char) -> bool) -> &'a str {
-        let rest = self.rest();
-        &rest[..rest.find(|c| !keep(c)).unwrap_or(rest.len())]
-    }
-
-    fn take_while(&mut self, keep: impl Fn(char) -> bool) -> &'a str {
-        let taken = self.peek_while(keep);
-        self.at += taken.len();
-        taken
+        let start = self.cursor.at;
+        let Some(first) = self.cursor.peek() else {
+            return Ok(Lexeme { token: Token::End, span: last..last, starts_line: false });
+        };
+        let may_be_heading = opening == Opening::Result && !has_equals;
+        let token = if may_be_heading && let Some(name) = take_heading(&mut self.cursor) {
+            self.opening = Opening::Polynomial;
+            Token::Heading(name)
+        } else {
+            self.token(first)?
+        };
+        let starts_line = self.cursor.text[last..start].contains(ends_line);
+        Ok(Lexeme { token, span: start..self.cursor.at, starts_line })
     }
 
     fn skip_blanks(&mut self) {
         loop {
-            self.take_while(|c| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
-            if !self.rest().starts_with('#') {
+            self.cursor.take_while(is_blank);
+            if !self.cursor.take('#') {
                 return;
             }
-            self.take_while(|c| c != '\n' && c != '\r');
+            self.cursor.take_while(|c| !ends_line(c));
         }
     }
 
-    pub(super) fn next(&mut self) -> Result<(Token, Range<usize>), ParseError> {
-        let last = self.at;
-        self.skip_blanks();
-        let start = self.at;
-        let Some(first) = self.rest().chars().next() else { return Ok((Token::End, last..last)) };
-        let token = if let Some(name) = self.odd_name(first) {
-            Token::Name(name.into())
+    fn token(&mut self, first: char) -> Result<Token, ParseError> {
+        Ok(if let Some(name) = self.odd_name(first) {
+            Token::Name(Zeroizing::new(name.into()))
         } else if starts_name(first) {
-            Token::Name(self.take_while(continues_name).into())
+            Token::Name(Zeroizing::new(self.cursor.take_while(continues_name).into()))
+        } else if let Some(name) = self.cursor.take_quoted()? {
+            Token::Name(name)
         } else if first.is_ascii_digit() || first == '.' {
-            Token::Number(self.number()?)
+            let names = self.names;
+            Token::Number(number::read(&mut self.cursor, |ahead| begins_column(ahead, names))?)
+        } else if first == '[' {
+            Token::Bracket(Box::new(bracket::read(&mut self.cursor)?))
         } else if SUPERSCRIPTS.contains(&first) {
-            let digits = self.take_while(|c| SUPERSCRIPTS.contains(&c)).chars();
+            let digits = self.cursor.take_while(|c| SUPERSCRIPTS.contains(&c)).chars();
             let digits = digits.filter_map(|c| SUPERSCRIPTS.iter().position(|&s| s == c));
             Token::Superscript(
                 digits.fold(0usize, |n, digit| n.saturating_mul(10).saturating_add(digit)).into(),
             )
         } else {
-            self.at += first.len_utf8();
-            self.symbol(first, start)?
-        };
-        Ok((token, start..self.at))
+            self.symbol(first)?
+        })
     }
 
     /// A column such as `2nd` or `area_m²`, which would otherwise be read as a product or a power.
     fn odd_name(&mut self, first: char) -> Option<&'a str> {
-        if !first.is_alphanumeric() || self.at < self.checked {
+        if !first.is_alphanumeric() || self.cursor.at < self.checked {
             return None;
         }
-        let word = self.peek_while(|c| continues_name(c) || SUPERSCRIPTS.contains(&c));
-        self.checked = self.at + word.len();
+        let word = self.cursor.peek_while(|c| continues_name(c) || SUPERSCRIPTS.contains(&c));
+        self.checked = self.cursor.at + word.len();
         let odd = first.is_ascii_digit() || word.contains(SUPERSCRIPTS);
         let numeric =
             !word.contains(starts_name) || first.is_ascii_digit() && word.parse::<f64>().is_ok();
-        (odd && !numeric && !self.names.fits(word).is_empty()).then(|| {
-            self.at = self.checked;
+        (odd && !numeric && self.names.is_column(word)).then(|| {
+            self.cursor.at = self.checked;
             word
         })
     }
 
-    fn symbol(&mut self, symbol: char, start: usize) -> Result<Token, ParseError> {
+    fn symbol(&mut self, symbol: char) -> Result<Token, ParseError> {
+        let start = self.cursor.at;
+        self.cursor.take(symbol);
         Ok(match symbol {
             '+' => Token::Plus,
             '-' | '−' | '–' => Token::Minus,
-            '*' if self.rest().starts_with('*') => {
-                self.at += 1;
-                Token::Power
-            }
+            '*' if self.cursor.take('*') => Token::Power,
             '*' | '×' | '·' | '⋅' | '∗' => Token::Times,
             '/' | '÷' | '∕' => Token::Divide,
             '^' => Token::Power,
             '(' => Token::Open,
             ')' => Token::Close,
-            '"' | '`' | '\'' => self.quoted(symbol, start)?,
-            '“' => self.quoted('”', start)?,
-            '‘' => self.quoted('’', start)?,
-            ',' => {
-                return Err(
-                    self.error(start..self.at, "unexpected comma; write numbers like 1234.5")
-                );
+            ';' => {
+                self.opening = Opening::Result;
+                Token::Semicolon
             }
-            _ => {
-                let message = format!(
-                    "unexpected {symbol:?}; {}, and a name with symbols goes in double quotes",
-                    super::ALLOWED
-                );
-                return Err(self.error(start..self.at, message));
-            }
+            _ => return Err(self.cursor.error_since(start, unexpected(symbol))),
         })
     }
+}
 
-    /// A doubled closing quote stands for itself.
-    fn quoted(&mut self, close: char, start: usize) -> Result<Token, ParseError> {
-        let mut name = String::new();
-        loop {
-            name += self.take_while(|c| c != close);
-            if self.rest().is_empty() {
-                return Err(
-                    self.error(start..self.at, format!("this name lacks its closing {close}"))
-                );
-            }
-            self.at += close.len_utf8();
-            if !self.rest().starts_with(close) {
-                return Ok(Token::Name(name));
-            }
-            name.push(close);
-            self.at += close.len_utf8();
+fn unexpected(symbol: char) -> String {
+    let way_out = match symbol {
+        ',' => return "unexpected comma; write numbers like 1234.5, and ; between results".into(),
+        ':' => "a result's name comes first, and ; stands between results, as in `a: x; b: y`",
+        '=' => {
+            "a result is named as in `a: x`, ; stands between results, and a condition goes in brackets, as in [island = Dream]"
         }
-    }
+        '<' | '>' | '≤' | '≥' | '≠' => "a condition goes in brackets, as in [year >= 2008]",
+        _ => ALLOWED,
+    };
+    format!("unexpected {symbol:?}; {way_out}, and a name with symbols goes in double quotes")
+}
 
-    fn number(&mut self) -> Result<BigRational, ParseError> {
-        let start = self.at;
-        let mantissa = self.take_while(|c| c.is_ascii_digit() || c == '.');
-        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-        let mut exponent = 0;
-        if let Some(tail) = self.rest().strip_prefix(['e', 'E']) {
-            let digits = tail.strip_prefix(['+', '-', '−']).unwrap_or(tail);
-            if digits.starts_with(|c: char| c.is_ascii_digit()) {
-                self.at = self.end - digits.len();
-                exponent = self.take_while(|c| c.is_ascii_digit()).parse().unwrap_or(i32::MAX);
-                exponent *= if tail.starts_with(['-', '−']) { -1 } else { 1 };
-            }
-        }
-        if whole.len() + fraction.len() > MAX_DIGITS
-            || exponent.unsigned_abs() as usize > MAX_DIGITS
-        {
-            let message = format!(
-                "this number is past the limit of {MAX_DIGITS} digits and an exponent of ±{MAX_DIGITS}"
-            );
-            return Err(self.error(start..self.at, message));
-        }
-        let digits: BigInt = format!("{whole}{fraction}").parse().map_err(|_| {
-            self.error(start..self.at, "this is no number; write numbers like 1234.5 or 1e-3")
-        })?;
-        let shift = exponent - fraction.len() as i32;
-        let power = BigInt::from(10).pow(shift.unsigned_abs());
-        Ok(if shift < 0 { BigRational::new(digits, power) } else { (digits * power).into() })
+/// Whether the underscore at `ahead` begins a column, as in `2_1`, and so groups no digits.
+fn begins_column(ahead: &Cursor<'_>, names: &Names) -> bool {
+    if names.as_slice().is_empty() {
+        // The names are yet to be gathered from this very text. Only `_000` is plainly a group.
+        return ahead.rest()[1..].bytes().take_while(u8::is_ascii_digit).count() != 3;
     }
+    names.is_column(ahead.peek_while(continues_name))
+}
+
+/// Passes a name and its colon, if they come next. A bare one may have spaces and hyphens.
+fn take_heading(cursor: &mut Cursor<'_>) -> Option<Zeroizing<String>> {
+    let mut ahead = cursor.clone();
+    let name = match ahead.take_quoted().ok()? {
+        Some(name) => name,
+        None => {
+            let bare = ahead.take_while(|c| {
+                continues_name(c) || SUPERSCRIPTS.contains(&c) || matches!(c, ' ' | '-')
+            });
+            // A minus with a space before it is arithmetic, and the colon after it a slip.
+            if bare.is_empty() || bare.starts_with('-') || bare.contains(" -") {
+                return None;
+            }
+            Zeroizing::new(bare.trim_end().into())
+        }
+    };
+    ahead.take_while(|c| is_blank(c) && !ends_line(c));
+    ahead.take(':').then(|| {
+        *cursor = ahead;
+        name
+    })
 }

@@ -1,33 +1,103 @@
-//! A recursive-descent parser that expands as it reads.
+//! Turns text into polynomials: one formula, several results, or a list with one on each line.
 
+pub(crate) mod bracket;
+pub(crate) mod comparison;
+mod cursor;
 mod expand;
-pub(crate) mod lexer;
+mod lexer;
+pub(crate) mod misread;
+pub(crate) mod number;
+pub(crate) mod parser;
+pub(crate) mod spelling;
+pub(crate) mod stand_ins;
+mod unquoted;
 
 use std::ops::Range;
 
-use expand::Expander;
+use itertools::Itertools;
 use lexer::{Lexer, Token};
+use misread::{Scan, Warning};
+use parser::{Parsed, Parser, Session};
+use stand_ins::StandIns;
 
 use crate::{Error, MAX_CANDIDATES, MAX_TEXT_BYTES, Names, ParseError, Polynomial};
 
-const MAX_NESTING: usize = 200;
+/// The most results in one formula.
+pub const MAX_RESULTS: usize = 256;
+
 const ALLOWED: &str =
     "a polynomial has only + - *, whole powers such as x^2, parentheses and division by a constant";
 
+/// How a text is cut into polynomials.
+#[derive(Clone, Copy)]
+pub(crate) enum Layout {
+    /// Results between semicolons, each of which may go on over several lines.
+    Results,
+    /// One on each line.
+    List,
+}
+
 pub(crate) fn formula(text: &str, names: &Names) -> Result<Polynomial, ParseError> {
     check_length(text)?;
-    Parser::new(text, 0..text.len(), names, &mut Expander::default())?.whole()
+    read(&mut Session::new(text, names), 0..text.len(), |parser| parser.whole())
+}
+
+pub(crate) fn results(text: &str, names: &Names) -> Result<Vec<Parsed>, ParseError> {
+    read_results(&mut Session::new(text, names))
 }
 
 /// The formulas of a list, up to one more than a list may have.
 pub(crate) fn lines(text: &str, names: &Names) -> Result<Vec<Polynomial>, Error> {
+    read_lines(&mut Session::new(text, names))
+}
+
+/// The polynomials of a text, with a stand-in for each bracket.
+pub(crate) fn outline(
+    text: &str,
+    layout: Layout,
+    names: &Names,
+) -> Result<(Vec<Polynomial>, StandIns), Error> {
+    let mut session = Session::new(text, names);
+    session.stand_ins = Some(StandIns::default());
+    let polynomials = match layout {
+        Layout::Results => read_results(&mut session)?.into_iter().map(|r| r.polynomial).collect(),
+        Layout::List => read_lines(&mut session)?,
+    };
+    Ok((polynomials, session.stand_ins.unwrap_or_default()))
+}
+
+pub(crate) fn warnings(text: &str, layout: Layout, names: &Names) -> Vec<Warning> {
+    match layout {
+        _ if text.len() > MAX_TEXT_BYTES => Vec::new(),
+        Layout::Results => Scan::new(text, Some(0..text.len()), names).warnings(),
+        Layout::List => Scan::new(text, line_ranges(text), names).warnings(),
+    }
+}
+
+fn read_results(session: &mut Session<'_>) -> Result<Vec<Parsed>, ParseError> {
+    let text = session.text;
     check_length(text)?;
-    let (mut list, mut expander) = (Vec::new(), Expander::default());
-    for range in line_ranges(text) {
-        let parser = Parser::new(text, range, names, &mut expander)?;
-        if parser.token != Token::End {
-            list.push(parser.whole()?);
+    read(session, 0..text.len(), |mut parser| {
+        let mut results = vec![parser.result()?];
+        while !parser.is_at_end() {
+            let result = parser.result()?;
+            if results.len() == MAX_RESULTS {
+                let message = format!("this is past the limit of {MAX_RESULTS} results");
+                return Err(ParseError::new(text, result.span, message));
+            }
+            results.push(result);
         }
+        Ok(results)
+    })
+}
+
+fn read_lines(session: &mut Session<'_>) -> Result<Vec<Polynomial>, Error> {
+    check_length(session.text)?;
+    let mut list = Vec::new();
+    for range in line_ranges(session.text) {
+        list.extend(read(session, range, |parser| {
+            if parser.is_at_end() { Ok(None) } else { parser.whole().map(Some) }
+        })?);
         if list.len() > MAX_CANDIDATES {
             return Err(Error::TooManyCandidates { count: list.len().into() });
         }
@@ -35,206 +105,61 @@ pub(crate) fn lines(text: &str, names: &Names) -> Result<Vec<Polynomial>, Error>
     Ok(list)
 }
 
-/// Every name in a list.
-pub(crate) fn names(text: &str) -> Result<Vec<String>, ParseError> {
-    check_length(text)?;
-    let (mut found, none) = (Vec::new(), Names::default());
-    for range in line_ranges(text) {
-        let mut lexer = Lexer::new(text, range, &none);
-        loop {
-            match lexer.next()?.0 {
-                Token::Name(name) => found.push(name),
-                Token::End => break,
-                _ => {}
-            }
-        }
-    }
-    Ok(found)
-}
-
-/// The numbers in a formula as written, but for exponents, up to its first fault.
-pub(crate) fn numbers<'a>(text: &'a str, names: &Names) -> Vec<&'a str> {
-    let (mut found, mut previous) = (Vec::new(), Token::End);
-    let mut lexer = Lexer::new(text, 0..text.len(), names);
-    while let Some((token, span)) = lexer.next().ok().filter(|(token, _)| *token != Token::End) {
-        if matches!(token, Token::Number(_)) && previous != Token::Power {
-            found.push(&text[span]);
-        }
-        previous = token;
-    }
-    found
+/// Runs a parser over `range`. A fault within an unquoted name gets the quoted form.
+fn read<T>(
+    session: &mut Session<'_>,
+    range: Range<usize>,
+    parse: impl FnOnce(Parser<'_, '_>) -> Result<T, ParseError>,
+) -> Result<T, ParseError> {
+    let parsed = Parser::new(session, range.clone()).and_then(parse);
+    parsed.map_err(|error| Scan::new(session.text, Some(range), session.names).explain(error))
 }
 
 fn line_ranges(text: &str) -> impl Iterator<Item = Range<usize>> {
-    text.split(['\n', '\r']).scan(0, |start, line| {
+    text.split(spelling::ends_line).scan(0, |start, line| {
         let range = *start..*start + line.len();
         *start = range.end + 1;
         Some(range)
     })
 }
 
-fn check_length(text: &str) -> Result<(), ParseError> {
+pub(crate) fn check_length(text: &str) -> Result<(), ParseError> {
     if text.len() > MAX_TEXT_BYTES {
-        return Err(ParseError::new(
-            text,
-            0..0,
-            format!("the text is past the limit of {MAX_TEXT_BYTES} bytes"),
-        ));
+        let message = format!("the text is past the limit of {MAX_TEXT_BYTES} bytes");
+        return Err(ParseError::new(text, 0..0, message));
     }
     Ok(())
 }
 
-struct Parser<'a> {
-    lexer: Lexer<'a>,
-    names: &'a Names,
-    expander: &'a mut Expander,
-    token: Token,
-    span: Range<usize>,
-    /// Where the token before `token` ended, and whether it was a name.
-    last: (usize, bool),
-    depth: usize,
-}
-
-impl<'a> Parser<'a> {
-    fn new(
-        text: &'a str,
-        range: Range<usize>,
-        names: &'a Names,
-        expander: &'a mut Expander,
-    ) -> Result<Self, ParseError> {
-        let mut lexer = Lexer::new(text, range, names);
-        let (token, span) = lexer.next()?;
-        Ok(Self { lexer, names, expander, token, last: (span.start, false), span, depth: 0 })
-    }
-
-    fn advance(&mut self) -> Result<Token, ParseError> {
-        self.last = (self.span.end, matches!(self.token, Token::Name(_)));
-        let (token, span) = self.lexer.next()?;
-        self.span = span;
-        Ok(std::mem::replace(&mut self.token, token))
-    }
-
-    fn here(&self, message: impl Into<String>) -> ParseError {
-        self.lexer.error(self.span.clone(), message)
-    }
-
-    /// Places an error on all that was read since `start`.
-    fn since<T>(&self, start: usize, result: Result<T, String>) -> Result<T, ParseError> {
-        result.map_err(|message| self.lexer.error(start..self.last.0, message))
-    }
-
-    fn whole(mut self) -> Result<Polynomial, ParseError> {
-        let sum = self.sum()?;
-        match self.token {
-            Token::End => Ok(sum),
-            Token::Close => Err(self.here("this ) closes nothing")),
-            _ => Err(self.here("an operator is missing before this")),
-        }
-    }
-
-    fn sum(&mut self) -> Result<Polynomial, ParseError> {
-        let mut sum = self.product()?;
-        while matches!(self.token, Token::Plus | Token::Minus) {
-            let negate = self.advance()? == Token::Minus;
-            let start = self.span.start;
-            let term = self.product()?;
-            let added = self.expander.add(&mut sum, &term, negate);
-            self.since(start, added)?;
-        }
-        Ok(sum)
-    }
-
-    fn product(&mut self) -> Result<Polynomial, ParseError> {
-        let start = self.span.start;
-        let mut product = self.signed()?;
-        loop {
-            let divide = match self.token {
-                Token::Times | Token::Divide => self.advance()? == Token::Divide,
-                Token::Name(_) if self.last.1 => {
-                    return Err(self.here("an operator is missing before this; a name with spaces goes in double quotes"));
-                }
-                Token::Name(_) | Token::Open => false,
-                _ => return Ok(product),
-            };
-            let factor_start = self.span.start;
-            let mut factor = self.signed()?;
-            if divide {
-                factor = self.since(factor_start, expand::reciprocal(&factor))?;
-            }
-            let result = self.expander.multiply(&product, &factor);
-            product = self.since(start, result)?;
-        }
-    }
-
-    /// All recursion passes through here.
-    fn signed(&mut self) -> Result<Polynomial, ParseError> {
-        if self.depth > MAX_NESTING {
-            return Err(self.here(format!("the nesting is past the limit of {MAX_NESTING} levels")));
-        }
-        let (start, mut negate) = (self.span.start, false);
-        while matches!(self.token, Token::Plus | Token::Minus) {
-            negate ^= self.advance()? == Token::Minus;
-        }
-        self.depth += 1;
-        let power = self.power()?;
-        self.depth -= 1;
-        if !negate {
-            return Ok(power);
-        }
-        let mut negated = Polynomial::default();
-        let added = self.expander.add(&mut negated, &power, true);
-        self.since(start, added).map(|()| negated)
-    }
-
-    fn power(&mut self) -> Result<Polynomial, ParseError> {
-        let start = self.span.start;
-        let base = self.atom()?;
-        if !matches!(self.token, Token::Power | Token::Superscript(_)) {
-            return Ok(base);
-        }
-        let exponent = if let Token::Superscript(exponent) = self.advance()? {
-            exponent
-        } else {
-            let start = self.span.start;
-            let exponent = self.signed()?;
-            let value = exponent.constant_term();
-            let whole = (exponent.degree() == 0 && value.is_integer()).then(|| value.to_integer());
-            self.since(
-                start,
-                whole.ok_or_else(|| format!("an exponent must be a whole number; {ALLOWED}")),
-            )?
-        };
-        let result = self.expander.power(&base, &exponent);
-        self.since(start, result)
-    }
-
-    fn atom(&mut self) -> Result<Polynomial, ParseError> {
-        let span = self.span.clone();
-        if !matches!(self.token, Token::Number(_) | Token::Name(_) | Token::Open) {
-            return Err(self.here("a number, a column or ( is expected here"));
-        }
-        match self.advance()? {
-            Token::Number(value) => Ok(Polynomial::constant(value)),
-            Token::Name(name) => self.names.find(&name).map(Polynomial::column).map_err(|error| {
-                let message = match self.token {
-                    Token::Open if self.span.start == span.end => {
-                        format!("{name:?} is no column, and there are no functions; {ALLOWED}")
-                    }
-                    Token::Name(_) | Token::Open => {
-                        format!("{error} A name with spaces goes in double quotes.")
-                    }
-                    _ => error.to_string(),
-                };
-                self.lexer.error(span, message)
-            }),
-            _ => {
-                let inner = self.sum()?;
-                match self.token {
-                    Token::Close => self.advance().map(|_| inner),
-                    Token::End => Err(self.lexer.error(span, "this ( is never closed")),
-                    _ => Err(self.here("an operator is missing before this")),
+impl Names {
+    /// The names that the lines of a candidate list use, sorted.
+    ///
+    /// # Errors
+    ///
+    /// If a line has a character or a number that no formula may have.
+    pub fn used_in(list: &str) -> Result<Self, Error> {
+        check_length(list)?;
+        let none = Self::default();
+        let mut found = Vec::new();
+        for range in line_ranges(list) {
+            let mut lexer = Lexer::new(list, range, &none);
+            loop {
+                match lexer.next()?.token {
+                    Token::Name(name) => found.push(name.to_string()),
+                    Token::Bracket(comparison) => found.push(comparison.column().into()),
+                    Token::End => break,
+                    _ => {}
                 }
             }
         }
+        Ok(Self::new(found.into_iter().sorted().dedup()))
+    }
+
+    /// The columns whose names stand in `formula` as bare numbers, such as `2020`. They are read
+    /// as numbers, which the writer may not have meant. [`warnings`](crate::formula::warnings)
+    /// finds these and more.
+    pub fn written_as_numbers(&self, formula: &str) -> Vec<&str> {
+        let scan = Scan::new(formula, Some(0..formula.len()), self);
+        scan.plain_numbers().flat_map(|number| self.fits(number)).unique().collect()
     }
 }

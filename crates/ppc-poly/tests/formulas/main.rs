@@ -1,0 +1,6 @@
+//! Formulas as people write them.
+
+mod brackets;
+mod grammar;
+mod misreadings;
+mod results;
