@@ -14,7 +14,7 @@ use crate::{
 };
 
 /// The digits kept of a quotient that does not end.
-const SIGNIFICANT_DIGITS: usize = 20;
+pub(crate) const SIGNIFICANT_DIGITS: usize = 20;
 
 /// Writes factor · x + constant for integers x, as a plain decimal: no exponent, no zeros at the end
 /// of the fraction, and no `-0`.
@@ -79,17 +79,21 @@ impl Formatter {
     /// [`Formatter::write`] for integers of any size.
     pub fn write_wide(&self, out: &mut Vec<u8>, x: &BigInt) -> bool {
         let [a, b, divisor] = &self.wide;
-        let (mut value, mut divisor, mut scale) = (a * x + b, divisor.clone(), self.scale);
+        let mut value = a * x + b;
+        let mut divisor = divisor.clone();
+        let mut scale = self.scale;
         let exact = self.rounds || (&value % &divisor).is_zero();
         if !exact {
             // Enough further digits to see where the significant ones start.
             let more = (SIGNIFICANT_DIGITS as u64 + divisor.bits() / 3 + 1) as u32;
-            (value, scale) = (value * power_of_ten(more), scale + more);
+            value *= power_of_ten(more);
+            scale += more;
             let spare =
                 ((value.abs() / &divisor).to_string().len().saturating_sub(SIGNIFICANT_DIGITS)
                     as u32)
                     .min(scale);
-            (divisor, scale) = (divisor * power_of_ten(spare), scale - spare);
+            divisor *= power_of_ten(spare);
+            scale -= spare;
         }
         let units = if divisor.is_one() { value } else { round_quotient(&value, &divisor) };
         write_digits(out, units.is_negative(), units.magnitude().to_string().as_bytes(), scale);

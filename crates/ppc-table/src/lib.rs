@@ -9,8 +9,11 @@ mod error;
 mod format;
 mod number;
 mod options;
+mod output;
 mod table;
 
+#[cfg(feature = "arrow")]
+pub use {arrow_array, arrow_schema};
 pub use {num_bigint, num_rational};
 
 pub use block::{Block, Numbers, Values};
@@ -18,6 +21,9 @@ pub use column::{Column, Numeric};
 pub use error::{Error, Notice, Setting};
 pub use format::{Formatter, printable, write_text};
 pub use options::*;
+#[cfg(feature = "arrow")]
+pub use output::{BatchBuilder, BatchWriter};
+pub use output::{Cells, FileFormat, NumberForm, OutputColumn};
 pub use table::Table;
 
 /// The most columns in a table.

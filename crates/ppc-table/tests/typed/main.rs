@@ -1,0 +1,3 @@
+//! Parquet and Arrow, in and out.
+
+mod writing;
