@@ -1,52 +1,113 @@
 //! All that goes to stderr, and the layout of text for people. Users' text is made printable here.
 
 use std::{
-    fmt::Display,
+    fmt::{self, Display},
     io::{IsTerminal, Write, stderr},
+    sync::{Arc, atomic::AtomicBool},
     time::Duration,
 };
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use ppc_table::printable;
 
-pub(crate) struct Terminal {
+/// Takes what a command says beside its result. No message has a character that steers a terminal.
+pub trait Messages: Send + Sync {
+    /// Something was guessed, skipped or left out.
+    fn notice(&self, message: &str);
+
+    /// The result may be other than was meant.
+    fn warning(&self, message: &str);
+
+    /// The closing line of a command.
+    fn done(&self, message: &str);
+}
+
+/// Writes each message to stderr, after a label.
+struct Stderr;
+
+impl Stderr {
+    const RED: u8 = 31;
+    const GREEN: u8 = 32;
+    const YELLOW: u8 = 33;
+    const CYAN: u8 = 36;
+
+    fn line(label: &str, colour: u8, message: &str) {
+        let plain = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+        // With stderr gone, there is no one left to tell.
+        let _ = if plain || !stderr().is_terminal() {
+            writeln!(stderr(), "{label} {message}")
+        } else {
+            writeln!(stderr(), "\x1b[1;{colour}m{label}\x1b[0m {message}")
+        };
+    }
+}
+
+impl Messages for Stderr {
+    fn notice(&self, message: &str) {
+        Self::line("note:", Self::YELLOW, message);
+    }
+
+    fn warning(&self, message: &str) {
+        Self::line("warning:", Self::YELLOW, message);
+    }
+
+    fn done(&self, message: &str) {
+        Self::line("done:", Self::GREEN, message);
+    }
+}
+
+/// A command's line to its user: messages go out, and a request to stop comes in.
+#[derive(Clone)]
+pub struct Terminal {
+    messages: Arc<dyn Messages>,
     quiet: bool,
-    colour: bool,
+    stop: Arc<AtomicBool>,
 }
 
 impl Terminal {
-    pub(crate) fn new(quiet: bool) -> Self {
-        let plain = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-        Self { quiet, colour: stderr().is_terminal() && !plain }
+    /// Writes to stderr. If `quiet`, it writes only warnings, and shows no progress.
+    pub fn new(quiet: bool) -> Self {
+        Self::with_messages(Stderr, quiet)
     }
 
-    fn line(&self, label: &str, colour: u8, message: &str) {
-        let label =
-            if self.colour { format!("\x1b[1;{colour}m{label}\x1b[0m") } else { label.into() };
-        // With stderr gone, there is no one left to tell.
-        let _ = writeln!(stderr(), "{label} {}", printable(message));
+    /// Hands all to `messages`. Progress still shows on stderr, if that is a terminal.
+    pub fn with_messages(messages: impl Messages + 'static, quiet: bool) -> Self {
+        Self { messages: Arc::new(messages), quiet, stop: Arc::default() }
     }
 
+    /// The flag that long work watches. Set it from any thread, and the command soon fails.
+    pub fn stop(&self) -> Arc<AtomicBool> {
+        self.stop.clone()
+    }
+
+    /// The same, but also quiet if `quiet`.
+    pub(crate) fn quieted(&self, quiet: bool) -> Self {
+        Self { quiet: self.quiet || quiet, ..self.clone() }
+    }
+
+    /// Goes to stderr always: a caller in the same process gets the failure itself.
     pub(crate) fn error(&self, message: &str, help: Option<&str>) {
-        self.line("error:", 31, message);
-        help.into_iter().for_each(|help| self.line("  help:", 36, help));
+        Stderr::line("error:", Stderr::RED, &printable(message));
+        if let Some(help) = help {
+            Stderr::line("  help:", Stderr::CYAN, &printable(help));
+        }
     }
 
     pub(crate) fn notice(&self, message: impl Display) {
         if !self.quiet {
-            self.line("note:", 33, &message.to_string());
+            self.messages.notice(&printable(&message.to_string()));
         }
     }
 
     /// Says what may make a result other than was meant, also under `--quiet`.
     pub(crate) fn warning(&self, message: impl Display) {
-        self.line("warning:", 33, &message.to_string());
+        self.messages.warning(&printable(&message.to_string()));
     }
 
     /// The closing line of a command.
     pub(crate) fn done(&self, message: impl Display) {
         if !self.quiet {
-            self.line("done:", 32, &message.to_string());
+            self.messages.done(&printable(&message.to_string()));
         }
     }
 
@@ -55,12 +116,10 @@ impl Terminal {
         if self.quiet || !stderr().is_terminal() {
             return ProgressBar::hidden();
         }
-        let (bar, template) = match rows {
-            Some(rows) => (
-                ProgressBar::new(rows),
-                "{msg} {wide_bar} {human_pos}/{human_len} rows, {eta} left",
-            ),
-            None => (ProgressBar::new_spinner(), "{msg} {spinner} {elapsed}"),
+        let bar = rows.map_or_else(ProgressBar::new_spinner, ProgressBar::new);
+        let template = match rows {
+            Some(_) => "{msg} {wide_bar} {human_pos}/{human_len} rows, {eta} left",
+            None => "{msg} {spinner} {elapsed}",
         };
         let style =
             ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
@@ -71,14 +130,21 @@ impl Terminal {
     }
 }
 
+impl fmt::Debug for Terminal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Terminal").field("quiet", &self.quiet).finish_non_exhaustive()
+    }
+}
+
 pub(crate) fn bytes(count: impl Into<u128>) -> String {
-    let (count, units) = (count.into(), ["kB", "MB", "GB", "TB", "PB"]);
-    match (count.max(1).ilog10() / 3).min(units.len() as u32) {
+    const UNITS: [&str; 5] = ["kB", "MB", "GB", "TB", "PB"];
+    let count = count.into();
+    match (count.max(1).ilog10() / 3).min(UNITS.len() as u32) {
         0 => format!("{count} B"),
         power => format!(
             "{:.1} {}",
             count as f64 / 1000f64.powi(power as i32),
-            units[power as usize - 1]
+            UNITS[power as usize - 1]
         ),
     }
 }
