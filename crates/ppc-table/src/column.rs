@@ -2,7 +2,11 @@
 
 use num_bigint::BigUint;
 
-use crate::{DecimalMark, Error, Notice};
+use crate::{
+    block::Values,
+    error::{Error, Notice},
+    options::DecimalMark,
+};
 
 /// A column of a [`Table`](crate::Table).
 #[derive(Clone, Debug)]
@@ -39,6 +43,23 @@ impl Numeric {
     pub fn empty_cells(&self) -> u64 {
         self.empty_cells
     }
+
+    /// Whether its blocks have [`Values::Narrow`].
+    pub(crate) fn is_narrow(&self) -> bool {
+        self.bound.bits() < 64
+    }
+
+    /// Gives `values` back if they are within the bound, as they are unless the file has changed.
+    pub(crate) fn check(&self, values: Values) -> Result<Values, Error> {
+        let within = match &values {
+            Values::Narrow(values) => {
+                let largest = values.iter().map(|value| value.unsigned_abs()).max();
+                self.bound >= largest.unwrap_or(0).into()
+            }
+            Values::Wide(values) => values.iter().all(|value| *value.magnitude() <= self.bound),
+        };
+        if within { Ok(values) } else { Err(Error::changed()) }
+    }
 }
 
 impl Column {
@@ -56,18 +77,19 @@ impl Column {
         self.numeric.as_ref().map_err(Error::clone)
     }
 
-    /// Whether it is plainly text. A column that is neither text nor numeric has a fault that its
-    /// user should hear of, such as a stray word.
+    /// Whether it is plainly text, or dates or times. A column that is neither text nor numeric has
+    /// a fault that its user should hear of, such as a stray word or a nested type.
     pub fn is_text(&self) -> bool {
         self.text
     }
 
-    /// Whether it is a first column without a name, as row numbers usually are.
+    /// Whether it is a first column without a name, as row numbers usually are, or was the index of
+    /// a pandas data frame.
     pub fn is_index(&self) -> bool {
         self.index
     }
 
-    /// The bytes in its longest cell.
+    /// The bytes in its longest cell. For numbers and times in a typed file, this is an upper bound.
     pub fn longest_cell(&self) -> usize {
         self.longest
     }

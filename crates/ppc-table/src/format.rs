@@ -107,8 +107,9 @@ impl fmt::Debug for Formatter {
     }
 }
 
+/// Appends ±`digits`/10^`scale` as a plain decimal.
 #[inline]
-fn write_digits(out: &mut Vec<u8>, negative: bool, digits: &[u8], scale: u32) {
+pub(crate) fn write_digits(out: &mut Vec<u8>, negative: bool, digits: &[u8], scale: u32) {
     if negative {
         out.push(b'-');
     }

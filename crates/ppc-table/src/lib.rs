@@ -2,15 +2,22 @@
 #![forbid(unsafe_code)]
 
 mod block;
+mod bridge;
 mod column;
 mod decimal;
 mod delimited;
 mod error;
+mod file;
+mod folder;
 mod format;
 mod number;
 mod options;
 mod output;
+mod place;
+mod rows;
 mod table;
+#[cfg(feature = "arrow")]
+mod typed;
 
 #[cfg(feature = "arrow")]
 pub use {arrow_array, arrow_schema};
@@ -24,6 +31,7 @@ pub use options::*;
 #[cfg(feature = "arrow")]
 pub use output::{BatchBuilder, BatchWriter};
 pub use output::{Cells, FileFormat, NumberForm, OutputColumn};
+pub use place::Place;
 pub use table::Table;
 
 /// The most columns in a table.

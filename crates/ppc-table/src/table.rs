@@ -1,23 +1,39 @@
-//! One type for every kind of table file.
+//! One type for every kind of table.
 
-use std::{fmt, io::Read, path::Path};
+use std::{collections::HashSet, fmt, io::Read, path::Path};
 
-use crate::{Block, Column, Error, Notice, Options, delimited::Delimited};
+use crate::{
+    block::Block,
+    column::Column,
+    error::{Error, Notice},
+    file,
+    folder::Folder,
+    options::Options,
+    place::Place,
+    rows::Rows,
+};
 
 /// A table whose columns are known, ready to give its values.
 pub struct Table {
-    rows: Delimited,
+    rows: Box<dyn Rows>,
 }
 
 impl Table {
-    /// Reads through the file at `path`, which may be gzipped, to find its columns.
+    /// Reads through the table at `path` to find its columns.
+    ///
+    /// The content tells what it is: text, which may be gzipped, or, with the crate's features,
+    /// Parquet, Arrow IPC or a workbook. A folder of such files is one table.
     ///
     /// # Errors
     ///
     /// If it cannot be read, is no table, or has a row of the wrong length. A fault within a column
     /// is left to [`Column::numeric`].
     pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
-        Ok(Self { rows: Delimited::open(path, options)? })
+        let path = path.as_ref();
+        if path.is_dir() {
+            return Ok(Self { rows: Box::new(Folder::open(path, options)?) });
+        }
+        Ok(Self { rows: file::open(path, options)? })
     }
 
     /// The same from a stream, of which a copy is kept in a nameless temporary file.
@@ -29,7 +45,22 @@ impl Table {
         reader: impl Read + Send + 'static,
         options: &Options,
     ) -> Result<Self, Error> {
-        Ok(Self { rows: Delimited::from_reader(reader, options)? })
+        Ok(Self { rows: file::from_reader(reader, options)? })
+    }
+
+    /// The same from record batches, of which a copy is kept in a nameless temporary file. Their
+    /// types are read as those of a Parquet file are.
+    ///
+    /// # Errors
+    ///
+    /// If `batches` fails, or as [`Table::open`].
+    #[cfg(feature = "arrow")]
+    pub fn from_arrow(
+        batches: impl arrow_array::RecordBatchReader + Send + 'static,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let copy = crate::typed::spool(Box::new(batches), options)?;
+        Ok(Self { rows: Box::new(crate::typed::Typed::new(copy, options)?) })
     }
 
     /// The number of rows below the header.
@@ -52,14 +83,47 @@ impl Table {
     /// # Errors
     ///
     /// The first error of `sink`. Also if a column does not exist, is repeated in a list or is not
-    /// numeric, or if the file has changed since it was opened.
+    /// numeric, if a nested column is asked for as text, or if the file has changed since it was
+    /// opened.
     pub fn read<E: From<Error>>(
         &mut self,
         numbers: &[usize],
         texts: &[usize],
-        sink: impl FnMut(Block) -> Result<(), E>,
+        mut sink: impl FnMut(Block) -> Result<(), E>,
     ) -> Result<(), E> {
-        self.rows.read(numbers, texts, sink)
+        self.check_list(numbers)?;
+        self.check_list(texts)?;
+        numbers.iter().try_for_each(|&column| self.columns()[column].numeric().map(drop))?;
+
+        // The readers know only this crate's errors, so the sink's own waits here for them to stop.
+        let mut refusal = None;
+        let outcome = self.rows.read(numbers, texts, &mut |block| {
+            sink(block).map_err(|error| {
+                refusal = Some(error);
+                Error::new("the rows are no longer wanted", &[])
+            })
+        });
+        refusal.map_or_else(|| Ok(outcome?), Err)
+    }
+
+    /// Where the row `row`, counted from 0, stands in its file. A text file is read again for it.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such row, or if the file has changed since it was opened.
+    pub fn line_of(&mut self, row: u64) -> Result<Place, Error> {
+        if row >= self.rows() {
+            return Err(Error::new(format!("the table has only {} rows", self.rows()), &[]));
+        }
+        self.rows.line_of(row)
+    }
+
+    fn check_list(&self, columns: &[usize]) -> Result<(), Error> {
+        let mut seen = HashSet::new();
+        if columns.iter().all(|&column| column < self.columns().len() && seen.insert(column)) {
+            return Ok(());
+        }
+        Err(Error::new("a column is asked for twice or does not exist", &[]))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Turns cells into Arrow record batches.
 
 use std::{
-    collections::HashSet,
+    collections::{HashMap, HashSet},
     fmt,
     sync::{
         Arc,
@@ -23,6 +23,9 @@ use super::{
     form::NARROW_PRECISION,
 };
 use crate::error::{Error, quote};
+
+/// The key in a field's metadata that marks its strings as numbers, so that they read back as such.
+pub(crate) const NUMBERS_AS_TEXT: &str = "ppc:numbers";
 
 /// Turns the cells of some [`OutputColumn`]s into record batches. Many threads may share it.
 pub struct BatchBuilder {
@@ -146,7 +149,8 @@ fn field_and_encoder(column: &OutputColumn) -> (Field, Encoder) {
         Kind::Numbers(form) => form,
     };
     let Some(decimal) = form.decimal_type() else {
-        return (field(DataType::Utf8), Encoder::Spelled(Speller::new(form)));
+        let mark = HashMap::from([(NUMBERS_AS_TEXT.to_owned(), "decimal".to_owned())]);
+        return (field(DataType::Utf8).with_metadata(mark), Encoder::Spelled(Speller::new(form)));
     };
     let scaler = Scaler::new(form, decimal);
     let precision = decimal.precision as u8;

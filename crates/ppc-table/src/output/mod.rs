@@ -13,6 +13,8 @@ mod form;
 mod writer;
 
 #[cfg(feature = "arrow")]
+pub(crate) use self::batch::NUMBERS_AS_TEXT;
+#[cfg(feature = "arrow")]
 pub use self::{batch::BatchBuilder, writer::BatchWriter};
 pub use self::{
     column::{Cells, OutputColumn},

@@ -1,3 +1,9 @@
 //! Parquet and Arrow, in and out.
 
+mod damage;
+mod files;
+mod floats;
+mod folders;
+mod formats;
+mod types;
 mod writing;
