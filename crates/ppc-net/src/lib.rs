@@ -2,14 +2,20 @@
 #![forbid(unsafe_code)]
 
 mod error;
-mod listener;
 mod remote;
-mod routes;
+mod serve;
+mod tls;
 mod token;
+
+use std::time::Duration;
 
 pub use ppc_client;
 
 pub use error::Error;
-pub use listener::{Listener, ServeOptions};
 pub use remote::{RemoteOptions, RemoteServer};
+pub use serve::{Listener, Reloader, Running, ServeOptions, Tokens};
+pub use tls::Identity;
 pub use token::Token;
+
+/// The longest time limit, far from where clocks overflow.
+const LONGEST: Duration = Duration::from_secs(365 * 24 * 3600);

@@ -47,6 +47,20 @@ fn plain_http_is_for_loopback_unless_allowed() {
 }
 
 #[test]
+fn a_mistyped_port_never_becomes_the_default_one() {
+    let check = |url: &str| RemoteServer::new(url, &RemoteOptions::default());
+    for host in ["http://127.0.0.1", "https://shard.invalid", "http://[::1]"] {
+        for port in
+            [":70001", ":65536", ":0", ":", ":7oo1", ":-1", ":+80", ":70:01", ";7001", ":1,a"]
+        {
+            assert!(matches!(check(&format!("{host}{port}/")), Err(Error::Url)), "{host}{port}");
+        }
+        assert!(check(&format!("{host}:65535")).is_ok());
+    }
+    assert!(matches!(check("http://[::1]7001"), Err(Error::Url)));
+}
+
+#[test]
 fn a_server_without_tls_is_refused_before_it_binds_beyond_loopback() {
     let mut table = Table::from_reader(&b"x\n1\n"[..], &Options::default()).unwrap();
     let draft = Manifest::draft(&table, &[0], &[], Params::new(1, 1, 1).unwrap()).unwrap();

@@ -125,7 +125,8 @@ fn servers_that_die_or_stall_in_mid_query_are_survived_and_named() {
     );
 
     let last = servers.pop().unwrap();
-    let (url, last) = (last.url.clone(), Mutex::new(Some(last)));
+    let url = last.url.clone();
+    let last = Mutex::new(Some(last));
     let dying = Proxy::new(&url, move |queries, _, response| {
         last.lock().unwrap().take_if(|_| queries == 1);
         Some(response)
@@ -217,7 +218,8 @@ fn a_lie_past_correction_is_reported_only_after_all_is_fetched() {
         ));
         (outcome, proxies.iter().map(|proxy| proxy.take().len()).collect::<Vec<_>>())
     };
-    let ((honest, expected), (failed, seen)) = (run(0), run(2));
+    let (honest, expected) = run(0);
+    let (failed, seen) = run(2);
     honest.ok();
     failed.fails(&["inconsistent", "--faulty"]);
     assert!(seen == expected && expected[6] > 2 && !folder.path("out2.csv").exists());
@@ -265,7 +267,8 @@ fn no_redirect_is_followed_and_no_proxy_is_used() {
 #[test]
 fn a_server_refuses_bad_requests_and_goes_on_serving() {
     let (folder, table, servers) = store(100, "");
-    let (url, proxy) = (&servers[0].url, Proxy::recording(&servers[0].url));
+    let url = &servers[0].url;
+    let proxy = Proxy::recording(url);
     folder.ppc(&format!("query x {} {}", proxy.url, urls(&servers[1..]))).ok();
     let valid = proxy.take().into_iter().find(Message::is_query).unwrap().body;
     let status = |message: Message, url| message.send_to(url).unwrap().head[9..12].to_owned();
@@ -344,7 +347,9 @@ fn thirty_two_clients_at_once_get_exact_results() {
     let (folder, table) = Folder::with_table(2000);
     folder.ppc("encode t.csv --out s").ok();
     let servers = Served::all(&folder, "s", "--max-requests 2");
-    let (folder, table, urls) = (&folder, &table, &urls(&servers));
+    let folder = &folder;
+    let table = &table;
+    let urls = &urls(&servers);
     thread::scope(|scope| {
         for client in 0..32 {
             scope.spawn(move || {

@@ -1,1 +1,8 @@
-//! A server as its operator runs it.
+//! A server as its operator runs it, and as its clients reach it.
+
+mod addresses;
+mod certificates;
+mod operation;
+mod overload;
+mod retries;
+mod support;

@@ -4,6 +4,8 @@ mod list;
 mod local;
 
 use std::{
+    fs::File,
+    io::Read,
     path::{Path, PathBuf},
     sync::OnceLock,
     time::Duration,
@@ -15,6 +17,7 @@ use ppc_client::Server;
 use ppc_net::{RemoteOptions, RemoteServer, Token};
 use ppc_protocol::Params;
 use ppc_store::Description;
+use zeroize::Zeroizing;
 
 use crate::{
     failure::{Failure, Result},
@@ -103,6 +106,20 @@ impl ServerFlags {
         server.describe().map_err(|failure| Failure::new(failure, None).within(server.name()))
     }
 
+    /// A file of certificates or a key. Of one that is no text, the start is enough for `ppc_net`
+    /// to name its form.
+    pub(crate) fn read_pem(path: &Path) -> Result<Zeroizing<Vec<u8>>> {
+        let failure = match read_text(path) {
+            Ok(text) => return Ok(Zeroizing::new(text.as_bytes().into())),
+            Err(failure) => failure,
+        };
+        let mut start = Zeroizing::new(Vec::with_capacity(256));
+        // Opening a pipe a second time would hang.
+        let read = path.is_file()
+            && File::open(path).and_then(|file| file.take(256).read_to_end(&mut start)).is_ok();
+        if read && str::from_utf8(&start).is_err() { Ok(start) } else { Err(failure) }
+    }
+
     fn lines(&self) -> Result<&[Line]> {
         if let Some(lines) = self.lines.get() {
             return Ok(lines);
@@ -119,8 +136,8 @@ fn is_url(argument: &str) -> bool {
 /// `options`, with the certificates in these files.
 fn trusting(options: &RemoteOptions, files: &[PathBuf]) -> Result<RemoteOptions> {
     files.iter().try_fold(options.clone(), |options, path| {
-        let pem = read_text(path)?;
-        options.with_authorities(pem.as_bytes()).map_err(|error| Failure::file(path, error))
+        let pem = ServerFlags::read_pem(path)?;
+        options.with_authorities(&pem).map_err(|error| Failure::file(path, error))
     })
 }
 
