@@ -2,16 +2,15 @@
 
 pub(crate) mod category;
 pub(crate) mod lookup;
+pub(crate) mod spelling;
 
 use std::collections::HashSet;
 
 use category::Category;
 use lookup::Lookup;
+use spelling::{quote, quote_if_needed};
 
-use crate::{
-    Error,
-    parse::spelling::{quote, quote_if_needed},
-};
+use crate::Error;
 
 /// The names of a table's columns, as formulas refer to them.
 #[derive(Clone, Debug, Default)]

@@ -1,7 +1,3 @@
-use num_rational::BigRational;
-
-use crate::parse::number::signed_decimal;
-
 /// A column of text, or of few numbers, that is stored as one 0/1 column for each of its values.
 ///
 /// A formula reaches those columns through brackets, such as `[island != Dream]`.
@@ -13,11 +9,9 @@ pub struct Category {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Value {
-    pub(crate) text: String,
-    /// What `text` is as a number, if it is one.
-    pub(crate) number: Option<BigRational>,
-    pub(crate) column: usize,
+struct Value {
+    text: String,
+    column: usize,
 }
 
 impl Category {
@@ -28,10 +22,7 @@ impl Category {
         numeric: bool,
         values: impl IntoIterator<Item = (String, usize)>,
     ) -> Self {
-        let values = values
-            .into_iter()
-            .map(|(text, column)| Value { number: signed_decimal(&text), text, column })
-            .collect();
+        let values = values.into_iter().map(|(text, column)| Value { text, column }).collect();
         Self { name: name.into(), numeric, values }
     }
 
@@ -46,11 +37,7 @@ impl Category {
     }
 
     /// Each value's text, with the column that is 1 on its rows.
-    pub fn values(&self) -> impl ExactSizeIterator<Item = (&str, usize)> {
+    pub fn values(&self) -> impl ExactSizeIterator<Item = (&str, usize)> + Clone {
         self.values.iter().map(|value| (value.text.as_str(), value.column))
-    }
-
-    pub(crate) fn entries(&self) -> &[Value] {
-        &self.values
     }
 }

@@ -91,8 +91,11 @@ impl Lookup {
 
     /// The number of `name`, or of the only name that it fits.
     pub(super) fn find(&self, name: &str) -> Result<Option<usize>, Error> {
-        let places =
-            self.folded.get(&fold(name)).or_else(|| self.look_alikes.get(&fold_look_alikes(name)));
+        // A header that is a comment, as `# mins,heat`, gives its first name without the mark.
+        let uncommented = name.trim_start().trim_start_matches('#').trim_start_matches("//");
+        let places = (self.folded.get(&fold(name)))
+            .or_else(|| self.look_alikes.get(&fold_look_alikes(name)))
+            .or_else(|| self.folded.get(&fold(uncommented)).filter(|_| !uncommented.is_empty()));
         let fits: Vec<_> = places.into_iter().flatten().map(|&i| &self.entries[i]).collect();
         let exact = fits.iter().find(|entry| entry.name == name);
         let exact = exact.or_else(|| fits.iter().find(|entry| entry.name.nfc().eq(name.nfc())));

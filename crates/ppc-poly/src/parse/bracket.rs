@@ -8,9 +8,11 @@ use zeroize::Zeroizing;
 use super::{
     comparison::{Comparison, Operand, Operator, Word},
     cursor::Cursor,
-    spelling::{closing_quote, ends_line, is_blank},
 };
-use crate::ParseError;
+use crate::{
+    ParseError,
+    names::spelling::{closing_quote, ends_line, is_blank},
+};
 
 /// Each comes before any that is its beginning.
 const SYMBOLS: [(&str, Operator); 11] = [

@@ -7,15 +7,19 @@ use num_rational::BigRational;
 use unicode_normalization::UnicodeNormalization;
 use zeroize::Zeroizing;
 
-use super::{number::signed_decimal, spelling::quote};
+use super::number::signed_decimal;
 use crate::{
     Error, Monomial, Names, ParseError, Polynomial,
     error::code_points,
-    names::{category::Category, lookup::nearest},
+    names::{category::Category, lookup::nearest, spelling::quote},
 };
 
 /// What tables write for a missing number. In a label these stay text, and are in no order.
 const MISSING: [&str; 8] = ["na", "n/a", "#n/a", "nan", "null", "none", "-", "."];
+
+fn is_missing(cell: &str) -> bool {
+    cell.is_empty() || MISSING.iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Operator {
@@ -89,15 +93,14 @@ impl Operand {
 
     /// The 0/1 columns of the values of `category` that it names.
     fn columns(&self, category: &Category) -> Vec<usize> {
-        let values = category.entries().iter();
-        let spelt = values.clone().filter(|value| self.is_spelt(&value.text));
-        let spelt: Vec<_> = spelt.map(|value| value.column).collect();
+        let spelt = category.values().filter(|(text, _)| self.is_spelt(text));
+        let spelt: Vec<_> = spelt.map(|(_, column)| column).collect();
         // Among text, `1.1` and `1.10` are two values. So the spelling decides where it can.
         if !spelt.is_empty() || self.word.quoted && !category.is_numeric() {
             return spelt;
         }
-        let equal = values.filter(|v| self.order(v.number.as_ref()) == Some(Ordering::Equal));
-        equal.map(|value| value.column).collect()
+        let is_equal = |text| self.order(signed_decimal(text).as_ref()) == Some(Ordering::Equal);
+        category.values().filter(|(text, _)| is_equal(text)).map(|(_, column)| column).collect()
     }
 
     fn nearest<'a>(&self, known: impl Iterator<Item = &'a str> + Clone) -> Option<&'a str> {
@@ -172,15 +175,15 @@ impl Comparison {
         } else if !category.is_numeric() {
             self.check_ordered(source, &texts)?;
         }
-        let passing = category.entries().iter().filter(|value| {
+        let passing = category.values().filter(|(text, column)| {
             if self.operator.orders() {
-                self.is_in_order(value.number.as_ref())
+                self.is_in_order(signed_decimal(text).as_ref())
             } else {
-                self.passes(&value.text, named.binary_search(&value.column).is_ok())
+                self.passes(text, named.binary_search(column).is_ok())
             }
         });
         let one = BigRational::from_integer(1.into());
-        Ok(Polynomial::new(passing.map(|value| (Monomial::new([value.column]), one.clone()))))
+        Ok(Polynomial::new(passing.map(|(_, column)| (Monomial::new([column]), one.clone()))))
     }
 
     /// Checks it against the cells that a label has.
@@ -199,9 +202,6 @@ impl Comparison {
 
     /// Refuses to order text, whose rows would drop out unseen.
     fn check_ordered(&self, source: &str, cells: &[&str]) -> Result<(), ParseError> {
-        let is_missing = |cell: &str| {
-            cell.is_empty() || MISSING.iter().any(|word| word.eq_ignore_ascii_case(cell))
-        };
         match cells.iter().find(|cell| !is_missing(cell) && signed_decimal(cell).is_none()) {
             None => Ok(()),
             Some(text) => Err(ParseError::new(
@@ -218,7 +218,9 @@ impl Comparison {
     fn unknown_value(&self, source: &str, operand: &Operand, known: &[&str]) -> ParseError {
         let written: String = operand.word.text.chars().take(200).collect();
         let mut message = format!("{:?} has no value {}", self.column(), quote(&written));
-        if let Some(nearest) = operand.nearest(known.iter().copied()) {
+        if is_missing(&written) && known.contains(&"") {
+            message += "; the empty cell is \"\"";
+        } else if let Some(nearest) = operand.nearest(known.iter().copied()) {
             message +=
                 &format!("; did you mean {}?{}", quote(nearest), code_points(&written, nearest));
         }

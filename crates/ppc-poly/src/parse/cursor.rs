@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use zeroize::Zeroizing;
 
-use super::spelling::closing_quote;
-use crate::ParseError;
+use crate::{ParseError, names::spelling::closing_quote};
 
 #[derive(Clone)]
 pub(super) struct Cursor<'a> {

@@ -39,8 +39,8 @@ impl Expander {
 
     /// Charges for a bracket that holds `operands` against the `values` of a category.
     pub(super) fn compare(&mut self, values: usize, operands: usize) -> Result<(), String> {
-        // A comparison is far cheaper than an operation on a term.
-        self.charge((values as u64).saturating_mul(operands as u64) / 32)
+        // A comparison is mostly of text, and far cheaper than an operation on a term.
+        self.charge((values as u64).saturating_mul(operands as u64) / 4)
     }
 
     pub(super) fn add(

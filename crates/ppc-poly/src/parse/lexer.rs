@@ -6,14 +6,11 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use zeroize::Zeroizing;
 
-use super::{
-    ALLOWED, bracket,
-    comparison::Comparison,
-    cursor::Cursor,
-    number,
-    spelling::{SUPERSCRIPTS, continues_name, ends_line, is_blank, starts_name},
+use super::{ALLOWED, bracket, comparison::Comparison, cursor::Cursor, number};
+use crate::{
+    Names, ParseError,
+    names::spelling::{SUPERSCRIPTS, continues_name, ends_line, is_blank, starts_name},
 };
-use crate::{Names, ParseError};
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Token {

@@ -6,10 +6,12 @@ use zeroize::Zeroizing;
 
 use super::{
     lexer::{Lexer, Token},
-    spelling::{continues_name, ends_line, quote},
     unquoted::OddNames,
 };
-use crate::{Names, ParseError};
+use crate::{
+    Names, ParseError,
+    names::spelling::{continues_name, ends_line, quote},
+};
 
 /// The most warnings for one text.
 const MAX_WARNINGS: usize = 20;
@@ -143,14 +145,23 @@ impl<'a> Scan<'a> {
         warnings
     }
 
-    /// Adds the quoted form to an error that lies in a name without its quotes.
-    pub(super) fn explain(&self, error: ParseError) -> ParseError {
-        let odd_names = OddNames::new(self.names);
+    /// Adds the quoted form to an error that lies in a name without its quotes. `start` is where
+    /// the formula with the error begins.
+    pub(super) fn explain(
+        error: ParseError,
+        text: &str,
+        start: usize,
+        names: &Names,
+    ) -> ParseError {
         let fault = error.span();
-        let starts = self.pieces.iter().map(|piece| piece.span.start);
-        let mut starts = starts.take_while(|&start| start < fault.end).chain([fault.start]);
+        let pieces = Scan::new(text, Some(start..fault.end.max(start)), names).pieces;
+        // A name such as `% fat` begins where the tokens give out.
+        let unread = text[pieces.last().map_or(start, |piece| piece.span.end)..].trim_start();
+        let unread = Some(text.len() - unread.len()).filter(|&at| at <= fault.start);
+        let mut starts = pieces.iter().map(|piece| piece.span.start).chain(unread);
+        let odd_names = OddNames::new(names);
         let name = starts.find_map(|start| {
-            let found = odd_names.longest_at(&self.text[start..])?;
+            let found = odd_names.longest_at(&text[start..])?;
             (start + found.length > fault.start).then_some(found.name)
         });
         match name {

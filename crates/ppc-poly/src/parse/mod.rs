@@ -6,9 +6,8 @@ mod cursor;
 mod expand;
 mod lexer;
 pub(crate) mod misread;
-pub(crate) mod number;
+mod number;
 pub(crate) mod parser;
-pub(crate) mod spelling;
 pub(crate) mod stand_ins;
 mod unquoted;
 
@@ -20,7 +19,10 @@ use misread::{Scan, Warning};
 use parser::{Parsed, Parser, Session};
 use stand_ins::StandIns;
 
-use crate::{Error, MAX_CANDIDATES, MAX_TEXT_BYTES, Names, ParseError, Polynomial};
+use crate::{
+    Error, MAX_CANDIDATES, MAX_TEXT_BYTES, Names, ParseError, Polynomial,
+    names::spelling::ends_line,
+};
 
 /// The most results in one formula.
 pub const MAX_RESULTS: usize = 256;
@@ -112,11 +114,11 @@ fn read<T>(
     parse: impl FnOnce(Parser<'_, '_>) -> Result<T, ParseError>,
 ) -> Result<T, ParseError> {
     let parsed = Parser::new(session, range.clone()).and_then(parse);
-    parsed.map_err(|error| Scan::new(session.text, Some(range), session.names).explain(error))
+    parsed.map_err(|error| Scan::explain(error, session.text, range.start, session.names))
 }
 
 fn line_ranges(text: &str) -> impl Iterator<Item = Range<usize>> {
-    text.split(spelling::ends_line).scan(0, |start, line| {
+    text.split(ends_line).scan(0, |start, line| {
         let range = *start..*start + line.len();
         *start = range.end + 1;
         Some(range)

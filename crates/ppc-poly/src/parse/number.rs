@@ -75,7 +75,7 @@ fn take_sign(cursor: &mut Cursor<'_>) -> bool {
 }
 
 /// What all of `text` is as a number with an optional sign, if it is one.
-pub(crate) fn signed_decimal(text: &str) -> Option<BigRational> {
+pub(super) fn signed_decimal(text: &str) -> Option<BigRational> {
     let text = text.trim();
     let mut cursor = Cursor::new(text, 0..text.len());
     let negative = take_sign(&mut cursor);

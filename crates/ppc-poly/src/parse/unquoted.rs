@@ -3,8 +3,10 @@
 use itertools::Itertools;
 use unicode_normalization::UnicodeNormalization;
 
-use super::spelling::{continues_name, is_bare_name, is_blank};
-use crate::Names;
+use crate::{
+    Names,
+    names::spelling::{continues_name, ends_line, is_bare_name, is_blank},
+};
 
 /// The most characters of a name that are looked for, which bounds the work at each token.
 const LONGEST: usize = 256;
@@ -49,7 +51,7 @@ impl<'a> OddNames<'a> {
         let mut candidates = &self.0[..];
         let mut depth = 0;
         let mut found = None;
-        let mut chars = text.char_indices().peekable();
+        let mut chars = text.char_indices().take_while(|&(_, c)| !ends_line(c)).peekable();
         while let Some((at, c)) = chars.next().filter(|_| !candidates.is_empty()) {
             let following = chars.peek().map(|&(_, c)| c);
             if is_blank(c) && following.is_some_and(is_blank) {

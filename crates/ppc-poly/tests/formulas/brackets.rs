@@ -113,6 +113,7 @@ fn a_faulty_bracket_gets_its_cause_and_the_way_out() {
         ("[iland = Dream]", "did you mean \"island\"?"),
         ("[island > 3]", "has the text \"Biscoe\""),
         ("[year > soon]", "only numbers"),
+        ("[island = NA]", "the empty cell is \"\""),
         ("[island = ]", "the empty cell is \"\""),
         ("[island]", "a condition is"),
         ("[= 3]", "a condition is"),

@@ -1,8 +1,8 @@
 //! Formulas that keep their meaning, but may not say what was meant.
 
 use ppc_poly::{
-    Names, Polynomial,
-    formula::{list_warnings, warnings},
+    Error, Names, Polynomial,
+    formula::{Condition, Formula, list_warnings, warnings},
 };
 
 fn names(columns: &str) -> Names {
@@ -103,4 +103,35 @@ fn a_name_is_found_through_characters_that_look_the_same() {
     assert!(names("m2").find("m²").is_err());
     let error = names("m\u{430}ss").find("mass").unwrap_err().to_string();
     assert!(error.contains("U+0430 where U+0061"), "{error}");
+}
+
+#[test]
+fn a_fault_within_a_bracket_asks_for_no_quotes() {
+    let error = Polynomial::parse("[PM-10 > 3]", &names("PM-10")).unwrap_err();
+    assert!(error.needs_category() && !error.to_string().contains("write"), "{error}");
+}
+
+#[test]
+fn the_first_name_of_a_commented_header_is_found_with_its_mark() {
+    assert_eq!(meaning("mins,heat", "'# mins' + '//heat'"), "mins + heat");
+    assert_eq!(meaning("id,#id", "'#id'"), "\"#id\"");
+}
+
+#[test]
+fn any_three_pieces_give_a_result_or_an_error_within_the_text() {
+    let pieces = [
+        "", "é", "é-1", "2e", "1_", "/", "²", "(", ")", "[", "]", "[é", " in ", "≠", "\"", "“",
+        "#", "\n", ";", ":", "=", ",",
+    ];
+    let names = names("é,é-1,e,#é,(é),2e");
+    for text in pieces
+        .iter()
+        .flat_map(|a| pieces.iter().flat_map(move |b| pieces.map(|c| format!("{a}{b}{c}"))))
+    {
+        let errors = [Formula::parse(&text, &names).err(), Condition::parse(&text).err()];
+        for error in errors.into_iter().flatten() {
+            assert!(matches!(error, Error::Parse(error) if text.get(error.span()).is_some()));
+        }
+        assert!(warnings(&text, &names).iter().all(|warning| text.get(warning.span()).is_some()));
+    }
 }
