@@ -1,18 +1,33 @@
-use std::fmt;
+use core::fmt;
 
-use ark_std::rand::{CryptoRng, RngCore};
+use ark_std::{
+    rand::{CryptoRng, RngCore},
+    vec,
+    vec::Vec,
+};
 use num_bigint::{BigInt, BigUint, Sign};
 use zeroize::Zeroizing;
 
 use crate::{
     Backend, Error, Field, QuadraticForm,
-    backend::{self, Job, Montgomery},
-    field::sealed::Sealed,
+    backend::residue::{
+        self, Dot, Extrapolation, Kernel, Largest, Linear, Montgomery, Products, Quadratic, Sum,
+    },
 };
 
 /// The integers modulo an odd prime below 2³⁰ that is chosen at run time.
 ///
 /// Elements are `u32`s below the prime. Slice operations use the best [`Backend`] of this processor.
+///
+/// ```
+/// use ppc_field::{Field, Residue};
+///
+/// let field = Residue::new(7)?;
+/// assert_eq!(field.mul(3, 5), 1);
+/// assert_eq!(field.reduce(&(-1).into()), 6);
+/// assert!(Residue::new(9).is_err());
+/// # Ok::<(), ppc_field::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Residue {
     modulus: Montgomery,
@@ -40,7 +55,7 @@ impl Residue {
         let twos = minus_one.trailing_zeros();
         [2, 7, 61].map(|base| self.element(base)).into_iter().all(|base| {
             let start = self.pow(base, u64::from(minus_one >> twos));
-            let squares = std::iter::successors(Some(start), |&x| Some(self.mul(x, x)));
+            let squares = core::iter::successors(Some(start), |&x| Some(self.mul(x, x)));
             base == 0 || start == 1 || squares.take(twos as usize).any(|x| x == minus_one)
         })
     }
@@ -56,6 +71,10 @@ impl Residue {
         } else {
             Err(Error::Backend { backend })
         }
+    }
+
+    fn run<K: Kernel>(&self, kernel: K) -> K {
+        residue::run(self.backend, &self.modulus, kernel)
     }
 
     /// The modulus.
@@ -100,13 +119,20 @@ impl fmt::Debug for Residue {
     }
 }
 
-impl Sealed for Residue {}
-
 impl Field for Residue {
     type Element = u32;
 
-    fn modulus(&self) -> BigUint {
+    fn order(&self) -> BigUint {
         self.prime().into()
+    }
+
+    fn characteristic(&self) -> BigUint {
+        self.prime().into()
+    }
+
+    #[inline]
+    fn nth(&self, index: u64) -> u32 {
+        self.element(index)
     }
 
     #[inline]
@@ -125,8 +151,12 @@ impl Field for Residue {
         a.into()
     }
 
+    fn unlift(&self, number: &BigUint) -> u32 {
+        self.reduce(&number.clone().into())
+    }
+
     fn contains(&self, values: &[u32]) -> bool {
-        backend::largest(self.backend, values) < self.prime()
+        self.run(Largest::new(values)).value() < self.prime()
     }
 
     #[inline]
@@ -136,6 +166,7 @@ impl Field for Residue {
 
     #[inline]
     fn add(&self, a: u32, b: u32) -> u32 {
+        // Of the two candidates, the wrong one is either past the prime or has wrapped.
         let sum = a.wrapping_add(b);
         sum.min(sum.wrapping_sub(self.prime()))
     }
@@ -163,14 +194,25 @@ impl Field for Residue {
             let wanted = bytes.len().min(4 * (out.len() - filled));
             rng.fill_bytes(&mut bytes[..wanted]);
             for &word in bytes[..wanted].as_chunks().0 {
+                // A draw past the prime is overwritten by the next, which needs no branch.
                 out[filled] = u32::from_le_bytes(word) & mask;
                 filled += usize::from(out[filled] < self.prime());
             }
         }
     }
 
+    fn sum(&self, values: &[u32]) -> u32 {
+        self.run(Sum::new(values)).total(&self.modulus)
+    }
+
+    fn dot(&self, a: &[u32], b: &[u32]) -> u32 {
+        self.run(Dot::new(a, b)).total(&self.modulus)
+    }
+
     fn linear_combination(&self, out: &mut [u32], coefficients: &[u32], inputs: &[&[u32]]) {
-        let (mut few, mut many) = ([0; 16], Vec::new());
+        // Most combinations are short and many are on short slices, where allocating would show.
+        let mut few = [0; 16];
+        let mut many = Vec::new();
         let scaled = few.get_mut(..coefficients.len()).unwrap_or_else(|| {
             many.resize(coefficients.len(), 0);
             &mut many
@@ -178,11 +220,15 @@ impl Field for Residue {
         for (slot, &coefficient) in scaled.iter_mut().zip(coefficients) {
             *slot = self.modulus.times_r(coefficient);
         }
-        backend::run(self.backend, &self.modulus, out, Job::Linear { scaled, inputs });
+        self.run(Linear::new(out, scaled, inputs));
+    }
+
+    fn extrapolate(&self, outputs: &mut [&mut [u32]], inputs: &[&[u32]]) {
+        self.run(Extrapolation::new(outputs, inputs));
     }
 
     fn sum_of_products(&self, out: &mut [u32], constant: u32, left: &[&[u32]], right: &[&[u32]]) {
-        backend::run(self.backend, &self.modulus, out, Job::Products { constant, left, right });
+        self.run(Products::new(out, constant, left, right));
     }
 
     fn quadratic(
@@ -192,12 +238,33 @@ impl Field for Residue {
         coefficients: &[u32],
         inputs: &[&[u32]],
     ) {
-        let inputs = &form.select(inputs);
-        backend::run(
-            self.backend,
-            &self.modulus,
-            out,
-            Job::Quadratic { form, coefficients, inputs },
-        );
+        self.run(Quadratic::new(out, form, coefficients, &form.select(inputs)));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ark_std::rand::{SeedableRng, rngs::StdRng};
+
+    use super::*;
+
+    #[test]
+    fn sampling_sets_and_clears_all_thirty_bits() {
+        // More than one buffer of random bytes, of which the last must be as good as the first.
+        let mut draws = [0; 5000];
+        Residue::new(1_073_741_789)
+            .unwrap()
+            .fill_uniform(&mut draws, &mut StdRng::seed_from_u64(1));
+        for bit in 0..30 {
+            let set = draws[4000..].iter().filter(|&&x| x >> bit & 1 == 1).count();
+            assert!((430..570).contains(&set), "bit {bit} was set {set} times");
+        }
+    }
+
+    #[test]
+    fn strong_pseudoprimes_are_refused() {
+        for composite in [2047, 1_373_653, 25_326_001] {
+            assert_eq!(Residue::new(composite), Err(Error::Modulus { modulus: composite }));
+        }
     }
 }

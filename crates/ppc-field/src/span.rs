@@ -1,8 +1,19 @@
+use ark_std::{vec, vec::Vec};
+
 use crate::Field;
 
 /// The span of some vectors, grown one vector at a time by Gaussian elimination.
 ///
 /// Vectors may differ in length: the shorter ones count as padded with zeros.
+///
+/// ```
+/// use ppc_field::{Gf2, Span};
+///
+/// let mut span = Span::new(Gf2);
+/// assert!(span.insert(&[1, 1, 0]) && span.insert(&[0, 1, 1]));
+/// assert_eq!(span.coordinates(&[1, 0, 1]), Some(vec![1, 1]));
+/// assert_eq!(span.coordinates(&[1, 0, 0]), None);
+/// ```
 #[derive(Clone, Debug)]
 pub struct Span<F: Field> {
     field: F,
@@ -42,6 +53,7 @@ impl<F: Field> Span<F> {
         let (mut vector, mut combination) = self.eliminate(vector);
         let leading = vector.iter().enumerate().find_map(|(i, &x)| Some((i, field.inverse(x)?)));
         let Some((pivot, scale)) = leading else { return false };
+        // The remainder is the new vector less the combination, and is scaled to a leading one.
         vector.iter_mut().for_each(|x| *x = field.mul(*x, scale));
         combination.iter_mut().for_each(|x| *x = field.neg(field.mul(*x, scale)));
         combination.push(scale);
@@ -54,6 +66,7 @@ impl<F: Field> Span<F> {
         let field = self.field;
         let mut rest = vector.to_vec();
         let mut combination = vec![field.zero(); self.rank()];
+        // Each row is zero at the pivots of those before it, so one pass clears them all.
         for row in &self.rows {
             let factor = rest.get(row.pivot).copied().unwrap_or_default();
             if factor == field.zero() {

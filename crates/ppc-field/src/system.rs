@@ -1,8 +1,18 @@
+use ark_std::{vec, vec::Vec};
 use num_bigint::{BigInt, BigUint};
 
 use crate::{Error, Field, Residue};
 
 /// Several [`Residue`] fields, which together hold wide signed integers.
+///
+/// ```
+/// use ppc_field::{Integers, ResidueSystem};
+///
+/// // −30 is 3 modulo 11 and 5 modulo 7.
+/// let system = ResidueSystem::new(&[11, 7])?;
+/// assert_eq!(system.recombine(&[&[3], &[5]]), Integers::Narrow(vec![-30]));
+/// # Ok::<(), ppc_field::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ResidueSystem {
     /// In descending order of their primes.
@@ -75,7 +85,9 @@ impl ResidueSystem {
         let fields = primes.iter().map(|&p| Residue::new(p)).collect::<Result<Vec<_>, _>>()?;
         let mut garner = Vec::new();
         for (i, field) in fields.iter().enumerate() {
-            let (mut places, mut place) = (Vec::new(), 1);
+            // A digit is the residue less what the lower digits give, over its place value.
+            let mut places = Vec::new();
+            let mut place = 1;
             for &smaller in primes[i + 1..].iter().rev() {
                 places.push(field.neg(place));
                 place = field.mul(place, smaller);
@@ -85,6 +97,25 @@ impl ResidueSystem {
             garner.push(places.into_iter().map(|x| field.mul(x, scale)).collect());
         }
         Ok(Self { fields, garner })
+    }
+
+    /// The system of the first `count` primes, for integers that need fewer residues.
+    ///
+    /// ```
+    /// use ppc_field::ResidueSystem;
+    ///
+    /// assert_eq!(ResidueSystem::with_bits(200)?.prefix(2)?, ResidueSystem::with_bits(59)?);
+    /// # Ok::<(), ppc_field::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `count` is zero, or more than the system has.
+    pub fn prefix(&self, count: usize) -> Result<Self, Error> {
+        let fields = self.fields.get(..count).filter(|fields| !fields.is_empty());
+        let fields = fields.ok_or(Error::Primes { limit: self.fields.len() })?;
+        // Garner's constants involve the smaller primes, so they cannot be kept.
+        Self::new(&fields.iter().map(Residue::prime).collect::<Vec<_>>())
     }
 
     /// One field for each prime, the largest first.
@@ -143,5 +174,26 @@ impl ResidueSystem {
             })
         };
         Integers::Wide((0..len).map(wide).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_prefix_recombines_from_its_own_primes_alone() {
+        let prefix = ResidueSystem::new(&[13, 11, 7]).unwrap().prefix(2).unwrap();
+        assert_eq!(prefix.capacity(), 71u8.into());
+        assert_eq!(prefix.recombine(&[&[6, 7], &[5, 6]]), Integers::Narrow(vec![71, -71]));
+    }
+
+    #[test]
+    fn a_prefix_has_from_one_to_all_of_the_primes() {
+        let system = ResidueSystem::new(&[13, 11]).unwrap();
+        assert_eq!(
+            [0, 1, 2, 3].map(|count| system.prefix(count).is_ok()),
+            [false, true, true, false]
+        );
     }
 }

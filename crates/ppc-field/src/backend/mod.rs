@@ -1,26 +1,47 @@
-//! Picks vector code at run time. This module and its children hold all `unsafe` of the workspace.
+//! Picks vector code at run time. This module and its children hold all `unsafe` of the crate.
+//!
+//! Each family of fields has a trait of *lanes*, with one implementation for each instruction set,
+//! and *kernels* that are written once against that trait. Kernels are inlined into a function that
+//! enables the instructions. They avoid closures, which would not inherit its target features.
 #![allow(unsafe_code)]
 
-mod kernel;
-mod portable;
-mod quadratic;
+/// Whether the processor has an x86 feature. Without `std`, only the build's flags can tell.
 #[cfg(target_arch = "x86_64")]
-mod x86;
+macro_rules! has {
+    ($feature:tt) => {{
+        #[cfg(feature = "std")]
+        let found = std::is_x86_feature_detected!($feature);
+        #[cfg(not(feature = "std"))]
+        let found = cfg!(target_feature = $feature);
+        found
+    }};
+}
 
-use std::fmt;
+pub(crate) mod bytes;
+pub(crate) mod residue;
 
-pub(crate) use kernel::Job;
-pub(crate) use portable::Montgomery;
+use core::{fmt, ops::Range};
 
-/// The instructions that [`Residue`](crate::Residue) uses on slices. All give the same results.
+/// The instructions that [`Residue`](crate::Residue) and [`Gf256`](crate::Gf256) use on slices.
+/// All give the same results.
+///
+/// ```
+/// use ppc_field::{Backend, Field, Residue};
+///
+/// for backend in Backend::supported() {
+///     let field = Residue::new(65537)?.with_backend(backend)?;
+///     assert_eq!(field.sum(&[1000; 100]), 100_000 % 65537);
+/// }
+/// # Ok::<(), ppc_field::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Backend {
     /// Plain Rust, for every processor.
     Portable,
-    /// Eight lanes, on x86-64.
+    /// Vectors of 256 bits, on x86-64.
     Avx2,
-    /// Sixteen lanes, on x86-64.
+    /// Vectors of 512 bits, on x86-64.
     Avx512,
 }
 
@@ -41,9 +62,9 @@ impl Backend {
         match self {
             Self::Portable => true,
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2 => is_x86_feature_detected!("avx2"),
+            Self::Avx2 => has!("avx2"),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512 => is_x86_feature_detected!("avx512f"),
+            Self::Avx512 => has!("avx512f"),
             #[cfg(not(target_arch = "x86_64"))]
             _ => false,
         }
@@ -60,29 +81,38 @@ impl fmt::Display for Backend {
     }
 }
 
-/// Writes the result of `job` to `out`. Panics if their shapes disagree.
-pub(crate) fn run(backend: Backend, modulus: &Montgomery, out: &mut [u32], job: Job<'_>) {
-    job.assert_shape(out);
-    match backend {
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: the guard checks the instructions, and the shape was checked above.
-        Backend::Avx512 if backend.is_supported() => unsafe { x86::run_avx512(modulus, out, job) },
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: the guard checks the instructions, and the shape was checked above.
-        Backend::Avx2 if backend.is_supported() => unsafe { x86::run_avx2(modulus, out, job) },
-        // SAFETY: the shape was checked above.
-        _ => unsafe { kernel::run::<_, 4>(*modulus, modulus, out, job) },
+/// The positions of a slice, parted by the widest step that can cover them.
+struct Stages {
+    /// Whole tiles of several vectors, which keep the processor's units busy.
+    tiles: Range<usize>,
+    /// Single vectors after the last tile.
+    vectors: Range<usize>,
+    /// Single elements after the last vector.
+    elements: Range<usize>,
+}
+
+impl Stages {
+    #[inline(always)]
+    fn new(len: usize, width: usize, vectors_per_tile: usize) -> Self {
+        let tiled = len - len % (width * vectors_per_tile);
+        let whole = len - len % width;
+        Self { tiles: 0..tiled, vectors: tiled..whole, elements: whole..len }
     }
 }
 
-/// The largest of `values`, or 0.
-pub(crate) fn largest(backend: Backend, values: &[u32]) -> u32 {
-    match backend {
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: the guard checks the instructions.
-        Backend::Avx2 | Backend::Avx512 if Backend::Avx2.is_supported() => unsafe {
-            x86::largest(values)
-        },
-        _ => portable::largest(values),
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stages_cover_each_position_once() {
+        let Stages { tiles, vectors, elements } = Stages::new(123, 8, 4);
+        assert_eq!([tiles, vectors, elements], [0..96, 96..120, 120..123]);
+    }
+
+    #[test]
+    #[cfg(all(target_arch = "x86_64", feature = "std"))]
+    fn vector_code_is_found_without_a_build_flag() {
+        assert_eq!(Backend::best() != Backend::Portable, std::is_x86_feature_detected!("avx2"));
     }
 }

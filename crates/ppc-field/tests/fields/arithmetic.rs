@@ -1,4 +1,4 @@
-//! Every field and backend against big-integer arithmetic.
+//! Every prime field and backend against big-integer arithmetic.
 
 use ark_ff::{Fp64, MontBackend, MontConfig};
 use ark_std::rand::{Rng, SeedableRng, rngs::StdRng};
@@ -56,8 +56,8 @@ fn check_field<F: Field>(field: F) {
     };
     let p = field.modulus();
     for _ in 0..200 {
-        let (a, b) = (draw(), draw());
-        let (x, y) = (field.lift(a), field.lift(b));
+        let [a, b] = [draw(), draw()];
+        let [x, y] = [a, b].map(|element| field.lift(element));
         assert_eq!(field.lift(field.add(a, b)), (&x + &y) % &p);
         assert_eq!(field.lift(field.sub(a, b)), (&x + &p - &y) % &p);
         assert_eq!(field.lift(field.mul(a, b)), &x * &y % &p);
@@ -110,13 +110,13 @@ fn every_backend_is_exact_at_each_overflow_edge_and_ragged_length() {
 #[test]
 fn unreduced_inner_sums_of_a_quadratic_form_cannot_overflow() {
     let p = 1_073_741_789u32;
-    for (backend, inner) in
-        Backend::supported().flat_map(|backend| (0..=17).map(move |inner| (backend, inner)))
+    for (backend, inner) in Backend::supported()
+        .flat_map(|backend| (0..=17).chain([24, 25, 40]).map(move |inner| (backend, inner)))
     {
         let field = Residue::new(p).unwrap().with_backend(backend).unwrap();
         // Equal rows reach their worst together, and some of these values make that worst nearly the bound.
-        let (form, x) =
-            (QuadraticForm::new(vec![(0, vec![0; inner]); 40]), Vec::from_iter(p - 2000..p));
+        let form = QuadraticForm::new(vec![(0, vec![0; inner]); 40]);
+        let x = Vec::from_iter(p - 2000..p);
         let mut out = vec![0; x.len()];
         field.quadratic(&mut out, &form, &vec![p - 1; form.coefficients()], &[&x]);
         let exact = |&x: &u32| {
@@ -127,6 +127,22 @@ fn unreduced_inner_sums_of_a_quadratic_form_cannot_overflow() {
             out.iter().map(|&value| u128::from(value)).eq(x.iter().map(exact)),
             "{backend}, {inner}"
         );
+    }
+}
+
+#[test]
+fn long_totals_are_exact_on_the_largest_elements() {
+    let p = 1_073_741_789u32;
+    let values = Vec::from_iter((p - 9000..p).rev());
+    for backend in Backend::supported() {
+        let field = Residue::new(p).unwrap().with_backend(backend).unwrap();
+        for len in (0..=1200).chain([9000]) {
+            // The values are −1, −2, …, so the totals are the sums of integers and of squares.
+            let n = len as u64;
+            let part = &values[..len];
+            assert_eq!(field.neg(field.sum(part)), field.element(n * (n + 1) / 2));
+            assert_eq!(field.dot(part, part), field.element(n * (n + 1) * (2 * n + 1) / 6));
+        }
     }
 }
 

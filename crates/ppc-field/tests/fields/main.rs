@@ -1,0 +1,4 @@
+//! The fields through the public API.
+
+mod arithmetic;
+mod laws;
