@@ -1,10 +1,11 @@
 //! Erasure and error decoding of whole shards.
 
+use ark_std::{vec, vec::Vec};
 use ppc_field::Field;
 
 use crate::{
     Error, Interpolator, ReedSolomon,
-    error::{check_positions, check_symbols},
+    check::{check_positions, check_symbols},
     gao,
 };
 
@@ -24,6 +25,17 @@ pub struct Decoded<T> {
 impl<F: Field> ReedSolomon<F> {
     /// The message from `(position, symbol)` pairs in any order, of which up to `max_errors` are wrong.
     ///
+    /// ```
+    /// use ppc_codes::{ReedSolomon, ppc_field::Residue};
+    ///
+    /// // The line 10z, at 1 … 4, with its third value altered.
+    /// let code = ReedSolomon::systematic(Residue::new(101)?, 4, 2)?;
+    /// let decoded = code.decode(&[(0, 10), (1, 20), (2, 99), (3, 40)], 1)?;
+    /// assert_eq!(decoded.message, [10, 20]);
+    /// assert_eq!(decoded.wrong, [2]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// As [`ReedSolomon::find_errors`].
@@ -34,7 +46,7 @@ impl<F: Field> ReedSolomon<F> {
     ) -> Result<Decoded<F::Element>, Error> {
         let shards: Vec<_> = symbols
             .iter()
-            .map(|(position, symbol)| (*position, std::slice::from_ref(symbol)))
+            .map(|(position, symbol)| (*position, core::slice::from_ref(symbol)))
             .collect();
         let Decoded { message, wrong } = self.decode_shards(&shards, max_errors)?;
         Ok(Decoded { message: message.concat(), wrong })
@@ -102,7 +114,8 @@ impl<F: Field> ReedSolomon<F> {
         shards: &[(usize, &[F::Element])],
         max_errors: usize,
     ) -> Result<Vec<usize>, Error> {
-        let (field, dimension) = (self.field(), self.dimension());
+        let field = self.field();
+        let dimension = self.dimension();
         let needed = max_errors.saturating_mul(2).saturating_add(dimension);
         if shards.len() < needed {
             return Err(Error::TooFewShards { needed, found: shards.len() });
@@ -110,14 +123,18 @@ impl<F: Field> ReedSolomon<F> {
         check_positions(self.length(), shards.iter().map(|shard| shard.0))?;
         shards.iter().try_for_each(|shard| check_symbols(field, shards[0].1.len(), shard.1))?;
 
-        let (mut trusted, mut wrong, mut checked) = (shards.to_vec(), Vec::new(), 0);
+        let mut trusted = shards.to_vec();
+        let mut wrong = Vec::new();
+        let mut checked = 0;
         while let Some(at) = self.first_mismatch(&trusted, checked) {
             let (points, word): (Vec<_>, Vec<_>) =
                 trusted.iter().map(|&(j, shard)| (self.points()[j], shard[at])).unzip();
             let found = gao::wrong_positions(field, &points, &word, dimension)
                 .filter(|found| wrong.len() + found.len() <= max_errors)
                 .ok_or(Error::Uncorrectable { max_errors })?;
+            // Removing from the back keeps the other indices valid.
             wrong.extend(found.iter().rev().map(|&i| trusted.remove(i).0));
+            // Earlier chunks passed with more shards, so they pass with these.
             checked = at - at % CHUNK;
         }
         wrong.sort_unstable();
@@ -126,6 +143,7 @@ impl<F: Field> ReedSolomon<F> {
 
     /// A symbol that fails the parity check, in the first chunk from `from` on that has one.
     fn first_mismatch(&self, shards: &[(usize, &[F::Element])], from: usize) -> Option<usize> {
+        // Any k shards fix the codeword, so each spare one is a parity check on them.
         let (base, spare) = shards.split_at(self.dimension());
         let len = spare.first()?.1.len();
         let interpolator = Interpolator::of_distinct(

@@ -7,7 +7,7 @@ pub enum Error {
     /// The dimension is zero or above the length, or the length is past the limit.
     #[error(
         "there is no [{length}, {dimension}] code here; choose 1 ≤ k ≤ n ≤ {}",
-        crate::reed_solomon::MAX_LENGTH
+        crate::MAX_LENGTH
     )]
     #[non_exhaustive]
     Dimension {
@@ -46,7 +46,7 @@ pub enum Error {
         found: usize,
     },
     /// A symbol is not an element of the field.
-    #[error("a symbol is not below the modulus; reduce the input first")]
+    #[error("a symbol is not in the field; reduce the input first")]
     NotInField,
     /// A position is past the code's length or is given twice.
     #[error("position {} is repeated or is past the length {length}", position.saturating_add(1))]
@@ -76,29 +76,29 @@ pub enum Error {
         /// The number of wrong positions that was allowed.
         max_errors: usize,
     },
-}
-
-pub(crate) fn check_length(expected: usize, found: usize) -> Result<(), Error> {
-    if expected == found { Ok(()) } else { Err(Error::Length { expected, found }) }
-}
-
-/// Checks that `symbols` are `len` elements of `field`.
-pub(crate) fn check_symbols<F: ppc_field::Field>(
-    field: F,
-    len: usize,
-    symbols: &[F::Element],
-) -> Result<(), Error> {
-    check_length(len, symbols.len())?;
-    if field.contains(symbols) { Ok(()) } else { Err(Error::NotInField) }
-}
-
-pub(crate) fn check_positions(
-    length: usize,
-    positions: impl IntoIterator<Item = usize>,
-) -> Result<(), Error> {
-    let mut seen = vec![false; length];
-    let fault = positions
-        .into_iter()
-        .find(|&p| seen.get_mut(p).is_none_or(|seen| std::mem::replace(seen, true)));
-    fault.map_or(Ok(()), |position| Err(Error::Position { position, length }))
+    /// A row of a generator matrix is a combination of those before it.
+    #[error("row {} of the generator depends on the rows before it; leave it out", row + 1)]
+    #[non_exhaustive]
+    DependentRow {
+        /// The row at fault.
+        row: usize,
+    },
+    /// Products of codewords do not determine the products of their messages.
+    #[error(
+        "this encoding is not multiplicative at degree {degree}: products of its codewords do not determine the products of their messages; use a systematic generator of the same code"
+    )]
+    #[non_exhaustive]
+    NotMultiplicative {
+        /// The degree asked for (g).
+        degree: usize,
+    },
+    /// A Reed–Muller code would be too long.
+    #[error("a Reed–Muller code in {variables} variables is past the limit of {limit}")]
+    #[non_exhaustive]
+    Variables {
+        /// The variables asked for (m).
+        variables: usize,
+        /// The most variables.
+        limit: usize,
+    },
 }

@@ -1,26 +1,24 @@
-use std::collections::HashMap;
-
+use ark_std::{vec, vec::Vec};
 use ppc_field::Field;
 
-use crate::{Error, error::check_symbols, gao};
+use crate::{Error, check::check_points, univariate::vanishing};
 
 /// Lagrange interpolation through a fixed set of points.
+///
+/// ```
+/// use ppc_codes::{Interpolator, ppc_field::{Field, Residue}};
+///
+/// let field = Residue::new(101)?;
+/// let weights = Interpolator::new(field, vec![1, 2, 3])?.weights(10);
+/// assert_eq!(field.dot(&weights, &[1, 4, 9]), 100);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Interpolator<F: Field> {
     field: F,
     points: Vec<F::Element>,
     /// 1/Π(xᵢ − xⱼ) over j ≠ i.
     scales: Vec<F::Element>,
-}
-
-pub(crate) fn check_points<F: Field>(field: F, points: &[F::Element]) -> Result<(), Error> {
-    check_symbols(field, points.len(), points)?;
-    let mut seen = HashMap::with_capacity(points.len());
-    let repeat = points
-        .iter()
-        .enumerate()
-        .find_map(|(second, point)| Some((seen.insert(point, second)?, second)));
-    repeat.map_or(Ok(()), |(first, second)| Err(Error::RepeatedPoint { first, second }))
 }
 
 impl<F: Field> Interpolator<F> {
@@ -51,7 +49,9 @@ impl<F: Field> Interpolator<F> {
     pub fn weights(&self, z: F::Element) -> Vec<F::Element> {
         let field = self.field;
         let mut weights = self.scales.clone();
-        let (mut before, mut after) = (field.one(), field.one());
+        // Weight i needs z − xⱼ for every j but i. Products from both ends avoid dividing by it.
+        let mut before = field.one();
+        let mut after = field.one();
         for (i, j) in (0..weights.len()).zip((0..weights.len()).rev()) {
             weights[i] = field.mul(weights[i], before);
             weights[j] = field.mul(weights[j], after);
@@ -64,7 +64,7 @@ impl<F: Field> Interpolator<F> {
     /// The inverse of the Vandermonde matrix: row e gives the coefficient of zᵉ from the values.
     pub fn coefficient_weights(&self) -> Vec<Vec<F::Element>> {
         let field = self.field;
-        let vanishing = gao::vanishing(field, &self.points);
+        let vanishing = vanishing(field, &self.points);
         let mut rows = vec![vec![field.zero(); self.points.len()]; self.points.len()];
         for (i, (&point, &scale)) in self.points.iter().zip(&self.scales).enumerate() {
             // Synthetic division by z − point.
@@ -76,8 +76,4 @@ impl<F: Field> Interpolator<F> {
         }
         rows
     }
-}
-
-pub(crate) fn dot<F: Field>(field: F, a: &[F::Element], b: &[F::Element]) -> F::Element {
-    a.iter().zip(b).fold(field.zero(), |sum, (&x, &y)| field.add(sum, field.mul(x, y)))
 }

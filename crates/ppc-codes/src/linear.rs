@@ -1,29 +1,23 @@
+use ark_std::{vec, vec::Vec};
 use ppc_field::{Field, Span};
 
 use crate::{
     Error,
-    error::{check_length, check_positions, check_symbols},
-    interpolate::dot,
+    check::{check_length, check_positions, check_symbols},
+    star::{products_up_to, star},
 };
 
-/// The star product of two vectors: their product position by position.
-///
-/// # Errors
-///
-/// If their lengths differ, or a symbol is not in the field.
-pub fn star<F: Field>(
-    field: F,
-    a: &[F::Element],
-    b: &[F::Element],
-) -> Result<Vec<F::Element>, Error> {
-    check_symbols(field, a.len(), a)?;
-    check_symbols(field, a.len(), b)?;
-    let mut product = vec![field.zero(); a.len()];
-    field.sum_of_products(&mut product, field.zero(), &[a], &[b]);
-    Ok(product)
-}
-
 /// Any linear code, as the span of some vectors. Two are equal if they have the same codewords.
+///
+/// ```
+/// use ppc_codes::{LinearCode, ppc_field::Gf2};
+///
+/// // (a, b, a + b, a)
+/// let code = LinearCode::new(Gf2, 4, [vec![1, 0, 1, 1], vec![0, 1, 1, 0]])?;
+/// assert!(code.is_information_set(&[2, 3]) && !code.is_information_set(&[0, 3]));
+/// assert_eq!(code.decode(&[(2, 0), (3, 1)])?, [1, 1]);
+/// # Ok::<(), ppc_codes::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct LinearCode<F: Field> {
     field: F,
@@ -54,6 +48,11 @@ impl<F: Field> LinearCode<F> {
         Self { field, length, generator, span }
     }
 
+    /// The field.
+    pub fn field(&self) -> F {
+        self.field
+    }
+
     /// The symbols in a codeword (n).
     pub fn length(&self) -> usize {
         self.length
@@ -82,8 +81,10 @@ impl<F: Field> LinearCode<F> {
     /// If `message` is not k elements of the field.
     pub fn encode(&self, message: &[F::Element]) -> Result<Vec<F::Element>, Error> {
         check_symbols(self.field, self.dimension(), message)?;
-        let column = |j: usize| self.generator.iter().map(|row| row[j]).collect::<Vec<_>>();
-        Ok((0..self.length).map(|j| dot(self.field, message, &column(j))).collect())
+        let rows: Vec<_> = self.generator.iter().map(Vec::as_slice).collect();
+        let mut word = vec![self.field.zero(); self.length];
+        self.field.linear_combination(&mut word, message, &rows);
+        Ok(word)
     }
 
     /// The span of all star products of a word of this code with a word of `other`.
@@ -109,6 +110,43 @@ impl<F: Field> LinearCode<F> {
         let repetition =
             Self::of_checked(self.field, self.length, vec![vec![self.field.one(); self.length]]);
         (0..power).try_fold(repetition, |product, _| product.star_product(self))
+    }
+
+    /// The sum of the star powers 1 to `degree`: C + C^★2 + … + C^★g. Degree 0 counts as 1.
+    ///
+    /// It is the last of them alone if the code has the all-ones word, and may be larger if not.
+    ///
+    /// ```
+    /// use ppc_codes::{LinearCode, ppc_field::Residue};
+    ///
+    /// let code = LinearCode::new(Residue::new(7)?, 4, [vec![1, 0, 1, 1], vec![0, 1, 1, 2]])?;
+    /// assert_eq!(code.star_power(2)?.dimension(), 3);
+    /// assert_eq!(code.star_sum(2).dimension(), 4);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn star_sum(&self, degree: usize) -> Self {
+        Self::of_checked(
+            self.field,
+            self.length,
+            products_up_to(self.field, &self.generator, degree),
+        )
+    }
+
+    /// How many of the symbols at `positions` are independent. Positions past the length add nothing.
+    pub fn rank_at(&self, positions: &[usize]) -> usize {
+        self.independent(positions).len()
+    }
+
+    /// An information set within `among`, if there is one: each position whose symbol does not
+    /// follow from those before it.
+    pub fn information_set(&self, among: &[usize]) -> Option<Vec<usize>> {
+        Some(self.independent(among)).filter(|set| set.len() == self.dimension())
+    }
+
+    fn independent(&self, positions: &[usize]) -> Vec<usize> {
+        let column = |j: usize| self.generator.iter().map(|row| row[j]).collect::<Vec<_>>();
+        let mut span = Span::new(self.field);
+        positions.iter().copied().filter(|&j| j < self.length && span.insert(&column(j))).collect()
     }
 
     /// Whether `positions` are k positions whose symbols determine the codeword.
@@ -143,10 +181,27 @@ impl<F: Field> LinearCode<F> {
 
 impl<F: Field> PartialEq for LinearCode<F> {
     fn eq(&self, other: &Self) -> bool {
-        (self.field, self.length, self.dimension())
-            == (other.field, other.length, other.dimension())
+        // A subspace of the same dimension is the whole.
+        self.field == other.field
+            && self.length == other.length
+            && self.dimension() == other.dimension()
             && other.generator.iter().all(|row| self.contains(row))
     }
 }
 
 impl<F: Field> Eq for LinearCode<F> {}
+
+#[cfg(test)]
+mod tests {
+    use ppc_field::Gf2;
+
+    use super::*;
+
+    #[test]
+    fn an_information_set_skips_symbols_that_repeat() {
+        let code = LinearCode::new(Gf2, 4, [vec![1, 0, 1, 1], vec![0, 1, 1, 0]]).unwrap();
+        assert_eq!(code.information_set(&[3, 0, 2, 1]), Some(vec![3, 2]));
+        assert_eq!(code.information_set(&[3, 0]), None);
+        assert_eq!(code.rank_at(&[0, 0, 3, 99]), 1);
+    }
+}

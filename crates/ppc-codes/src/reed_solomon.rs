@@ -1,37 +1,36 @@
-use std::sync::OnceLock;
-
+use ark_std::{boxed::Box, vec::Vec};
+use once_cell::race::OnceBox;
 use ppc_field::Field;
 
 use crate::{
-    Error, Interpolator, LinearCode,
-    error::{check_length, check_positions, check_symbols},
-    interpolate::{check_points, dot},
+    Encoding, Error, Interpolator, LinearCode,
+    check::{check_dimension, check_points, check_positions, check_symbols},
+    progression::Progression,
+    shards::{self, transpose},
 };
-
-pub(crate) const MAX_LENGTH: usize = 1 << 16;
-
-/// Symbols encoded at a time, so that the input stays in the first-level cache.
-const CHUNK: usize = 1024;
 
 /// An \[n, k\] Reed–Solomon code with Lagrange encoding.
 ///
 /// A message is the values of a polynomial of degree below k at the *message points* (γ). Its
-/// codeword is the values at the *evaluation points* (α).
+/// codeword is the values at the *evaluation points* (α). Any field with enough points will do.
+///
+/// ```
+/// use ppc_codes::{ReedSolomon, ppc_field::Gf256};
+///
+/// let code = ReedSolomon::systematic(Gf256::new(), 5, 2)?;
+/// let shards = code.encode_shards(&[b"any two ", b"will do."])?;
+/// let decoded = code.decode_shards(&[(4, &shards[4]), (2, &shards[2])], 0)?;
+/// assert_eq!(decoded.message.concat(), b"any two will do.");
+/// # Ok::<(), ppc_codes::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct ReedSolomon<F: Field> {
     field: F,
     points: Vec<F::Element>,
     message_points: Vec<F::Element>,
-    /// The columns of the generator matrix.
-    weights: OnceLock<Vec<Vec<F::Element>>>,
-}
-
-fn check_dimension(length: usize, dimension: usize) -> Result<(), Error> {
-    if (1..=length).contains(&dimension) && length <= MAX_LENGTH {
-        Ok(())
-    } else {
-        Err(Error::Dimension { length, dimension })
-    }
+    progression: Option<Progression>,
+    /// The columns of the generator matrix. They take quadratic time, and decoding needs none.
+    weights: OnceBox<Vec<Vec<F::Element>>>,
 }
 
 impl<F: Field> ReedSolomon<F> {
@@ -48,7 +47,12 @@ impl<F: Field> ReedSolomon<F> {
         check_dimension(points.len(), message_points.len())?;
         check_points(field, &points)?;
         check_points(field, &message_points)?;
-        Ok(Self { field, points, message_points, weights: OnceLock::new() })
+        Ok(Self::of_checked(field, points, message_points))
+    }
+
+    fn of_checked(field: F, points: Vec<F::Element>, message_points: Vec<F::Element>) -> Self {
+        let progression = Progression::of(field, &points, &message_points);
+        Self { field, points, message_points, progression, weights: OnceBox::new() }
     }
 
     /// The code with α = 1 … n and γ = n + 1 … n + k.
@@ -75,15 +79,15 @@ impl<F: Field> ReedSolomon<F> {
         Self::new(field, points, message_points)
     }
 
-    /// The elements 1 … `count`.
+    /// The elements that are [numbered](Field::nth) 1 … `count`. Zero comes last.
     ///
     /// # Errors
     ///
     /// If the field is too small for them all to differ.
     pub fn first_points(field: F, count: usize) -> Result<Vec<F::Element>, Error> {
-        match usize::try_from(field.modulus()) {
+        match usize::try_from(field.order()) {
             Ok(order) if order < count => Err(Error::FieldTooSmall { needed: count, order }),
-            _ => Ok((1..=count as u64).map(|i| field.element(i)).collect()),
+            _ => Ok((1..=count as u64).map(|i| field.nth(i)).collect()),
         }
     }
 
@@ -125,14 +129,17 @@ impl<F: Field> ReedSolomon<F> {
 
     /// The k rows of the generator matrix: the Lagrange basis polynomials at the evaluation points.
     pub fn generator(&self) -> Vec<Vec<F::Element>> {
-        (0..self.dimension())
-            .map(|i| self.weights().iter().map(|column| column[i]).collect())
-            .collect()
+        transpose(self.weights(), self.dimension())
     }
 
     /// The same code and generator matrix as a general linear code.
     pub fn to_linear(&self) -> LinearCode<F> {
         LinearCode::of_checked(self.field, self.length(), self.generator())
+    }
+
+    /// The same code and generator matrix as a general encoding.
+    pub fn encoding(&self) -> Encoding<F> {
+        Encoding::of_code(self.to_linear())
     }
 
     /// The `power`-fold star product with itself, of dimension min(`power` · (k − 1) + 1, n).
@@ -144,18 +151,13 @@ impl<F: Field> ReedSolomon<F> {
         let others = self.points.iter().filter(|point| !self.message_points.contains(point));
         let message_points =
             self.message_points.iter().chain(others).take(dimension).copied().collect();
-        Self {
-            field: self.field,
-            points: self.points.clone(),
-            message_points,
-            weights: OnceLock::new(),
-        }
+        Self::of_checked(self.field, self.points.clone(), message_points)
     }
 
     fn weights(&self) -> &[Vec<F::Element>] {
         self.weights.get_or_init(|| {
             let interpolator = Interpolator::of_distinct(self.field, self.message_points.clone());
-            self.points.iter().map(|&point| interpolator.weights(point)).collect()
+            Box::new(self.points.iter().map(|&point| interpolator.weights(point)).collect())
         })
     }
 
@@ -166,7 +168,7 @@ impl<F: Field> ReedSolomon<F> {
     /// If `message` is not k elements of the field.
     pub fn encode(&self, message: &[F::Element]) -> Result<Vec<F::Element>, Error> {
         check_symbols(self.field, self.dimension(), message)?;
-        Ok(self.weights().iter().map(|column| dot(self.field, column, message)).collect())
+        Ok(self.weights().iter().map(|column| self.field.dot(column, message)).collect())
     }
 
     /// The n shards of k slices. Symbol i of the slices forms a message, and of the shards its codeword.
@@ -175,13 +177,7 @@ impl<F: Field> ReedSolomon<F> {
     ///
     /// As [`ReedSolomon::encode_into`].
     pub fn encode_shards(&self, data: &[&[F::Element]]) -> Result<Vec<Vec<F::Element>>, Error> {
-        let mut shards =
-            vec![vec![self.field.zero(); data.first().map_or(0, |d| d.len())]; self.length()];
-        self.encode_into(
-            data,
-            &mut shards.iter_mut().map(Vec::as_mut_slice).enumerate().collect::<Vec<_>>(),
-        )?;
-        Ok(shards)
+        shards::encode_all(self.length(), data, |slots| self.encode_into(data, slots))
     }
 
     /// Writes just the shards at the given positions, such as the parity of a systematic code.
@@ -195,27 +191,41 @@ impl<F: Field> ReedSolomon<F> {
         data: &[&[F::Element]],
         shards: &mut [(usize, &mut [F::Element])],
     ) -> Result<(), Error> {
-        check_length(self.dimension(), data.len())?;
-        check_positions(self.length(), shards.iter().map(|shard| shard.0))?;
-        let len = data[0].len();
-        data.iter()
-            .map(|d| d.len())
-            .chain(shards.iter().map(|s| s.1.len()))
-            .try_for_each(|found| check_length(len, found))?;
-        let mut part = Vec::with_capacity(data.len());
-        for start in (0..len).step_by(CHUNK) {
-            let range = start..len.min(start + CHUNK);
-            part.clear();
-            part.extend(data.iter().map(|slice| &slice[range.clone()]));
-            part.iter().try_for_each(|slice| check_symbols(self.field, range.len(), slice))?;
-            for (position, shard) in &mut *shards {
-                self.field.linear_combination(
-                    &mut shard[range.clone()],
-                    &self.weights()[*position],
-                    &part,
-                );
+        shards::check_shapes(self.length(), self.dimension(), data, shards)?;
+        let copied = if self.is_systematic() { self.dimension() } else { 0 };
+        let (copies, computed): (Vec<_>, Vec<_>) =
+            shards.iter_mut().partition(|shard| shard.0 < copied);
+        match self.progression {
+            // Differences cannot skip a point, so they serve only if every shard is wanted.
+            Some(progression) if copied + computed.len() == self.length() => {
+                progression.encode(self.field, data, computed)?;
             }
+            _ => shards::multiply(self.field, self.weights(), data, computed)?,
+        }
+        for (position, shard) in copies {
+            shard.copy_from_slice(data[*position]);
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ppc_field::{Gf2, Gf256, Residue};
+
+    use super::*;
+
+    #[test]
+    fn a_code_may_use_every_element_of_its_field_and_no_more() {
+        assert_eq!(
+            ReedSolomon::first_points(Residue::new(5).unwrap(), 5).unwrap(),
+            [1, 2, 3, 4, 0]
+        );
+        assert!(ReedSolomon::systematic(Gf256::new(), 256, 2).is_ok());
+        assert_eq!(
+            ReedSolomon::lagrange(Gf256::new(), 255, 2).unwrap_err(),
+            Error::FieldTooSmall { needed: 257, order: 256 }
+        );
+        assert_eq!(ReedSolomon::systematic(Gf2, 2, 1).unwrap().encode(&[1]).unwrap(), [1, 1]);
     }
 }

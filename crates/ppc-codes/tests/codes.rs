@@ -155,3 +155,34 @@ fn bad_input_is_an_error_with_its_numbers() {
     assert!(matches!(code.encode_shards(&[&[1], &[]]), Err(Error::Length { .. })));
     assert_eq!(code.encode_shards(&[&[], &[]]).unwrap(), [[]; 4]);
 }
+
+#[test]
+fn shards_by_differences_equal_the_words_by_the_generator_matrix() {
+    let mut rng = StdRng::seed_from_u64(3);
+    let field = gf(1_073_741_789);
+    for (n, k) in iproduct!(1..=13, 1..=13).filter(|(n, k)| k <= n) {
+        let data = (0..k)
+            .map(|_| (0..1051).map(|_| rng.gen_range(0..field.prime())).collect_vec())
+            .collect_vec();
+        let slices = data.iter().map(Vec::as_slice).collect_vec();
+        for code in [ReedSolomon::systematic(field, n, k), ReedSolomon::lagrange(field, n, k)] {
+            let code = code.unwrap();
+            let expected = code.encoding().encode_shards(&slices).unwrap();
+            assert!(code.encode_shards(&slices).unwrap() == expected, "[{n}, {k}]");
+
+            // In any order, and with or without all of them.
+            for count in [n, n - 1] {
+                let mut order = (0..n).collect_vec();
+                order.shuffle(&mut rng);
+                let mut shards = vec![vec![0; 1051]; count];
+                let mut slots = order
+                    .iter()
+                    .copied()
+                    .zip(shards.iter_mut().map(Vec::as_mut_slice))
+                    .collect_vec();
+                code.encode_into(&slices, &mut slots).unwrap();
+                assert!(slots.iter().all(|(position, shard)| **shard == expected[*position]));
+            }
+        }
+    }
+}

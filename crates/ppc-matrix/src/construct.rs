@@ -4,9 +4,7 @@
 use itertools::Itertools;
 use num_integer::gcd;
 
-use crate::{Error, RateMatrix};
-
-pub(crate) const MAX_SERVERS: usize = 4096;
+use crate::{Error, MAX_SERVERS, RateMatrix};
 
 fn check(
     servers: usize,
@@ -22,6 +20,12 @@ fn check(
 impl RateMatrix {
     /// The matrix of Theorem 1: row u holds the k̃ servers from u · k̃ on, modulo n.
     ///
+    /// ```
+    /// let matrix = ppc_matrix::RateMatrix::cyclic(6, 4)?;
+    /// assert_eq!(matrix.rows(), [[0, 1, 2, 3], [0, 1, 4, 5], [2, 3, 4, 5]]);
+    /// # Ok::<(), ppc_matrix::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// Unless 1 ≤ k̃ ≤ n ≤ 4096.
@@ -33,6 +37,7 @@ impl RateMatrix {
                 .sorted()
                 .collect()
         };
+        // The rows come full circle after lcm(n, k̃) ones, and then all columns are equal in weight.
         Ok(Self::from_rows(
             servers,
             (0..servers / gcd(servers, decoding_dimension)).map(row).collect(),
@@ -51,12 +56,15 @@ impl RateMatrix {
         decoding_dimension: usize,
     ) -> Result<Self, Error> {
         check(servers, data_shards, decoding_dimension, decoding_dimension)?;
-        let (k, s) = (data_shards, data_shards.min(servers - decoding_dimension));
+        let k = data_shards;
+        let s = data_shards.min(servers - decoding_dimension);
+        // The s servers that a row leaves out rotate, so each is left out equally often. The
+        // systematic rows then make up for exactly that.
         let full =
             |u: usize| (0..servers).filter(|&j| j >= k || (j + u * (k - s)) % k < k - s).collect();
         let rows = (0..k / gcd(k, s))
             .map(full)
-            .chain(std::iter::repeat_n((0..k).collect(), s / gcd(k, s)));
+            .chain(core::iter::repeat_n((0..k).collect(), s / gcd(k, s)));
         Ok(Self::from_rows(servers, rows.collect()))
     }
 

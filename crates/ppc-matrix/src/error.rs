@@ -1,11 +1,14 @@
-/// Why a matrix is no rate matrix. Fields count from 0, and messages from 1.
+use ark_std::vec::Vec;
+use itertools::Itertools;
+
+/// Why a matrix is no rate matrix, or none was found. Fields count from 0, and messages from 1.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// No matrix of this kind has these dimensions.
     #[error(
         "no such matrix has {servers} columns: it needs 1 ≤ k ≤ k̃, and from {needed} to {} servers",
-        crate::construct::MAX_SERVERS
+        crate::MAX_SERVERS
     )]
     #[non_exhaustive]
     Dimensions {
@@ -67,5 +70,63 @@ pub enum Error {
         first: usize,
         /// Another, which differs from it.
         second: usize,
+    },
+    /// A row lists a server twice, or one that does not exist.
+    #[error("row {} must list different servers, of the {servers} that there are", row + 1)]
+    #[non_exhaustive]
+    Server {
+        /// The row at fault.
+        row: usize,
+        /// The number of servers.
+        servers: usize,
+    },
+    /// The matrix has not one column for each position of the code.
+    #[error("the matrix has {servers} columns, but the code has length {length}")]
+    #[non_exhaustive]
+    Length {
+        /// The matrix's columns.
+        servers: usize,
+        /// The code's length (n).
+        length: usize,
+    },
+    /// A row has enough servers, but their answers do not determine a word of the decoding code.
+    #[error("row {} holds no information set: its servers' answers depend on each other; choose other servers, or search for a matrix", row + 1)]
+    #[non_exhaustive]
+    DependentRow {
+        /// The row at fault.
+        row: usize,
+    },
+    /// The rule counts on systematic servers that the encoding does not have.
+    #[error(
+        "this matrix needs an encoding whose codewords start with their {data_shards} message symbols"
+    )]
+    #[non_exhaustive]
+    NotSystematic {
+        /// The systematic servers that the rule counts on (k).
+        data_shards: usize,
+    },
+    /// The code has no achievable rate matrix of any size.
+    ///
+    /// Equal columns would give the `crowded` servers, on average, their number times k̃/n of the
+    /// places in a row. That is more than the `rank` of them that one information set can hold.
+    #[error(
+        "this code has no rate matrix: an information set holds at most {rank} of the servers {{{}}}, which is less than their share; use a code that repeats its symbols evenly",
+        crowded.iter().map(|server| server + 1).format(", ")
+    )]
+    #[non_exhaustive]
+    NoneExists {
+        /// Servers whose answers repeat each other too much, ascending.
+        crowded: Vec<usize>,
+        /// How many of their answers are independent.
+        rank: usize,
+    },
+    /// The search ran out of steps. A matrix may still exist.
+    #[error(
+        "the search gave up after {steps} steps, though a rate matrix may exist; allow more steps, or give a matrix"
+    )]
+    #[non_exhaustive]
+    GaveUp {
+        /// The steps that were allowed.
+        steps: u64,
     },
 }

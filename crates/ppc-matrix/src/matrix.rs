@@ -1,11 +1,21 @@
-use std::fmt;
+use core::fmt;
 
+use ark_std::{vec, vec::Vec};
 use itertools::Itertools;
-
-use crate::{Error, Rule};
 
 /// A binary matrix Λ with a row for each group of servers that are asked the same sums, and a
 /// column for each server. Every column in use has the same number of ones.
+///
+/// This type knows no code. [`AchievableRateMatrix`](crate::AchievableRateMatrix) and
+/// [`SystematicRateMatrix`](crate::SystematicRateMatrix) are matrices that were checked against one.
+///
+/// ```
+/// let matrix = ppc_matrix::RateMatrix::from_servers(3, &[[0, 1], [0, 2], [1, 2]])?;
+/// assert_eq!(matrix.column_weight(), 2);
+/// assert_eq!(matrix.rows_with(2), [1, 2]);
+/// assert_eq!(matrix.rows_without(2), [0]);
+/// # Ok::<(), ppc_matrix::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct RateMatrix {
     rows: Vec<Vec<usize>>,
@@ -13,24 +23,6 @@ pub struct RateMatrix {
 }
 
 impl RateMatrix {
-    /// The matrix with these rows of zeros and ones.
-    ///
-    /// # Errors
-    ///
-    /// If it breaks `rule`, with the row or column at fault.
-    pub fn new(entries: &[impl AsRef<[u8]>], rule: Rule) -> Result<Self, Error> {
-        let servers = entries.first().map_or(0, |row| row.as_ref().len());
-        let invalid = |row: &[u8]| row.len() != servers || row.iter().any(|&entry| entry > 1);
-        if let Some(row) = entries.iter().position(|row| invalid(row.as_ref())) {
-            return Err(Error::Entries { row, servers });
-        }
-        let rows =
-            entries.iter().map(|row| row.as_ref().iter().positions(|&entry| entry == 1).collect());
-        let matrix = Self::from_rows(servers, rows.collect());
-        matrix.check(rule)?;
-        Ok(matrix)
-    }
-
     /// Each row lists its servers in ascending order.
     pub(crate) fn from_rows(servers: usize, rows: Vec<Vec<usize>>) -> Self {
         let mut columns = vec![Vec::new(); servers];
@@ -65,18 +57,6 @@ impl RateMatrix {
     /// A server's column of the interference matrix B: the rows that lack it, ascending.
     pub fn rows_without(&self, server: usize) -> Vec<usize> {
         (0..self.rows.len()).filter(|u| self.rows_with(server).binary_search(u).is_err()).collect()
-    }
-
-    /// The interference matrices A (κ rows) and B (ν − κ rows), with a column for each server in use.
-    pub fn interference(&self) -> (Vec<Vec<usize>>, Vec<Vec<usize>>) {
-        let used = || (0..self.servers()).filter(|&j| !self.rows_with(j).is_empty());
-        let transpose = |columns: Vec<Vec<usize>>| {
-            (0..columns[0].len()).map(|i| columns.iter().map(|c| c[i]).collect()).collect()
-        };
-        (
-            transpose(used().map(|j| self.rows_with(j).to_vec()).collect()),
-            transpose(used().map(|j| self.rows_without(j)).collect()),
-        )
     }
 }
 
