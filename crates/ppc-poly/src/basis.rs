@@ -11,6 +11,16 @@ const MAX_WORK: usize = 1 << 29;
 /// A basis of the span of a list of polynomials, chosen from the list, lowest degree first.
 ///
 /// It depends on the field: 32769x + 34y and x + 32767y are dependent modulo 1073741789 alone.
+///
+/// ```
+/// use ppc_poly::{Basis, FieldPolynomial, ppc_field::Gf2};
+///
+/// let [x, y] = [0, 1].map(|i| FieldPolynomial::column(Gf2, i));
+/// let basis = Basis::new(Gf2, &[&x + &y, x, y])?;
+/// assert_eq!(basis.members(), [0, 1]);
+/// assert_eq!(basis.coordinates(2), [(0, 1), (1, 1)]);
+/// # Ok::<(), ppc_poly::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Basis<F: Field> {
     members: Vec<usize>,
@@ -27,7 +37,10 @@ impl<F: Field> Basis<F> {
         let nonzero = |i: usize| list[i].terms().filter(move |&(_, c)| c != field.zero());
         let uses = (0..list.len()).flat_map(nonzero).map(|(monomial, _)| monomial).counts();
         let mut positions: HashMap<&Monomial, usize> = HashMap::new();
-        let (mut span, mut spanning, mut members) = (Span::new(field), Vec::new(), Vec::new());
+        let mut span = Span::new(field);
+        // The members that went through elimination, in the order of the span's basis.
+        let mut spanning = Vec::new();
+        let mut members = Vec::new();
         let mut coordinates = vec![Vec::new(); list.len()];
         let mut work = 0;
         for index in (0..list.len()).sorted_by_key(|&i| list[i].degree()) {

@@ -4,9 +4,20 @@ use itertools::Itertools;
 use num_bigint::BigUint;
 use num_rational::BigRational;
 
-use crate::{Error, MAX_CANDIDATES, Monomial, Names, Polynomial, count};
+use crate::{Error, MAX_CANDIDATES, Monomial, Polynomial, count};
 
 /// A public list of μ polynomials without constant terms, one of which a client wants.
+///
+/// ```
+/// use ppc_poly::{Candidates, Names, Polynomial};
+///
+/// let names = Names::new(["x", "y"]);
+/// let list = Candidates::parse("x*y\n2x + 2y", &names)?;
+/// let found = list.find(&Polynomial::parse("7 - 3x*y", &names)?).unwrap();
+/// assert_eq!(list.as_slice()[found.index()].to_formula(&names), "x*y");
+/// assert_eq!(found.factor().to_string(), "-3");
+/// # Ok::<(), ppc_poly::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Candidates {
     list: Arc<[Polynomial]>,
@@ -27,15 +38,6 @@ impl Candidates {
         let list: Arc<[_]> = list.take(MAX_CANDIDATES + 1).collect();
         check_count(list.len().into())?;
         Ok(Self { list, powers: false })
-    }
-
-    /// Reads one formula from each line, and puts them in canonical form. `#` starts a comment.
-    ///
-    /// # Errors
-    ///
-    /// For the first formula that [`Polynomial::parse`] refuses, and as [`Candidates::new`].
-    pub fn parse(text: &str, names: &Names) -> Result<Self, Error> {
-        Ok(Self::new(crate::parse::lines(text, names)?)?.canonical())
     }
 
     /// All monomials of degree 1 to `degree`.
@@ -84,6 +86,11 @@ impl Candidates {
         &self.list
     }
 
+    /// Whether a power of a candidate counts as being in the list.
+    pub(crate) fn accepts_powers(&self) -> bool {
+        self.powers
+    }
+
     /// The highest degree of a candidate.
     pub fn degree(&self) -> usize {
         self.list.iter().map(Polynomial::degree).max().unwrap_or(0)
@@ -101,11 +108,12 @@ impl Candidates {
             return Some(Match { index: 0, factor, power: 1 });
         }
         let mut power = 1;
-        if let (true, Ok((root, exponent))) =
-            (self.powers, part.terms().map(|(m, _)| m.root()).exactly_one().map_err(drop))
-        {
-            (part, power) = (root.into(), exponent);
+        if self.powers && part.terms().len() == 1 {
+            let (root, exponent) = part.terms().next()?.0.root();
+            part = root.into();
+            power = exponent;
         }
+        // Comparing monomials first spares most candidates their greatest common divisors.
         let same_terms = |p: &Polynomial| p.terms().map(|t| t.0).eq(part.terms().map(|t| t.0));
         let mut similar = self.list.iter().enumerate().filter(|(_, p)| same_terms(p));
         similar.find_map(|(index, candidate)| {
@@ -115,7 +123,7 @@ impl Candidates {
     }
 }
 
-fn check_count(count: BigUint) -> Result<(), Error> {
+pub(crate) fn check_count(count: BigUint) -> Result<(), Error> {
     match usize::try_from(&count) {
         Ok(0) => Err(Error::NoCandidates),
         Ok(1..=MAX_CANDIDATES) => Ok(()),

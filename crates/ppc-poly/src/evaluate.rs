@@ -5,6 +5,17 @@ use zeroize::Zeroizing;
 use crate::Monomial;
 
 /// Horner's rule for a fixed set of monomials, usable with any coefficients and any field.
+///
+/// ```
+/// use ppc_poly::{Evaluator, Monomial, ppc_field::Residue};
+///
+/// // 2xy + 3x³
+/// let evaluator = Evaluator::new(&[Monomial::new([0, 1]), Monomial::new([0, 0, 0])]);
+/// let mut values = [0; 2];
+/// evaluator.evaluate(Residue::new(101)?, &mut values, &[2, 3], &[&[1, 2], &[10, 10]]);
+/// assert_eq!(values, [23, 64]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Evaluator {
     root: Node,
@@ -35,7 +46,8 @@ impl Evaluator {
     pub fn new(monomials: &[Monomial]) -> Self {
         let terms: Vec<(&[usize], usize)> =
             monomials.iter().map(Monomial::factors).zip(0..).sorted_unstable().collect();
-        let (mut places, mut coefficients) = (vec![0; monomials.len()], 0);
+        let mut places = vec![0; monomials.len()];
+        let mut coefficients = 0;
         let root = Node::new(&terms, 0, &mut places, &mut coefficients);
         let columns = monomials
             .iter()
@@ -71,10 +83,12 @@ impl Evaluator {
             self.places.len(),
             "one coefficient is needed for each monomial"
         );
+        // The coefficients may be secret. A repeated monomial has one place, where they add up.
         let mut placed = Zeroizing::new(vec![field.zero(); self.coefficients]);
         for (&place, &coefficient) in self.places.iter().zip(coefficients) {
             placed[place] = field.add(placed[place], coefficient);
         }
+        // A quadratic holds no partial results, so it needs no chunks.
         if let Node::Quadratic { .. } = self.root {
             return self.root.evaluate(field, out, &placed, columns);
         }
@@ -106,6 +120,7 @@ impl Node {
                 .map(|(column, terms)| (column, Self::new(terms, depth + 1, places, next)));
             return Self::Horner { first, children: children.collect() };
         }
+        // The places are given out in the order in which `QuadraticForm` reads its coefficients.
         let mut rows = Vec::new();
         for (outer, terms) in groups {
             let inner = Self::split(terms, depth + 1, places, next);

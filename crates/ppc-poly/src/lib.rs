@@ -7,12 +7,14 @@ mod candidates;
 pub mod count;
 mod error;
 mod evaluate;
+mod field_candidates;
 pub mod formula;
 mod monomial;
 mod names;
 mod parse;
 mod polynomial;
 mod reduced;
+mod text;
 
 pub use {ark_poly, num_bigint, num_rational, ppc_field, ppc_field::ark_ff};
 
@@ -20,6 +22,8 @@ pub use basis::Basis;
 pub use candidates::{Candidates, Match};
 pub use error::{Error, ParseError};
 pub use evaluate::Evaluator;
+pub use field_candidates::{FieldCandidates, FieldListError, FieldMatch};
+pub use formula::Category;
 pub use monomial::Monomial;
 pub use names::Names;
 pub use polynomial::Polynomial;

@@ -6,6 +6,14 @@ use zeroize::Zeroize;
 /// A product of columns, which are numbered from 0.
 ///
 /// Monomials are ordered by degree, then by their columns: 1, x, y, x², xy, y², …
+///
+/// ```
+/// use ppc_poly::Monomial;
+///
+/// let monomial = Monomial::new([2, 0, 2]);
+/// assert_eq!(monomial.powers().collect::<Vec<_>>(), [(0, 1), (2, 2)]);
+/// assert!(Monomial::new([7]) < monomial);
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Monomial(Vec<usize>);
 
@@ -45,6 +53,7 @@ impl Monomial {
     pub(crate) fn root(&self) -> (Self, usize) {
         let power =
             self.powers().fold(0, |gcd, (_, exponent)| num_integer::gcd(gcd, exponent)).max(1);
+        // Each run of equal columns is a multiple of `power` long.
         (Self(self.0.iter().copied().step_by(power).collect()), power)
     }
 
@@ -68,5 +77,16 @@ impl PartialOrd for Monomial {
 impl Zeroize for Monomial {
     fn zeroize(&mut self) {
         self.0.zeroize();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_root_divides_the_exponents_by_their_gcd() {
+        assert_eq!(Monomial::new([0, 0, 0, 0, 3, 3]).root(), (Monomial::new([0, 0, 3]), 2));
+        assert_eq!(Monomial::default().root(), (Monomial::default(), 1));
     }
 }

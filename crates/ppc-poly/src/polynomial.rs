@@ -12,12 +12,21 @@ use num_traits::{One, Signed, Zero};
 use ppc_field::Field;
 use zeroize::Zeroize;
 
-use crate::{Error, FieldPolynomial, Monomial, Names};
+use crate::{Error, FieldPolynomial, Monomial};
 
 /// A polynomial of numbered columns, with exact rational coefficients.
 ///
 /// It may be a secret, so `Debug` shows nothing of it and dropping it overwrites its terms. Use
 /// [`Polynomial::to_formula`] to print it. The order is by degree, then term by term.
+///
+/// ```
+/// use ppc_poly::{Polynomial, num_rational::BigRational};
+///
+/// let [x, y] = [0, 1].map(Polynomial::column);
+/// let polynomial = &(&x * &y) - &x;
+/// let row = [3, 5].map(|value| BigRational::from_integer(value.into()));
+/// assert_eq!(polynomial.evaluate(&row).unwrap().to_string(), "12");
+/// ```
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Polynomial {
     /// No coefficient is zero.
@@ -42,15 +51,6 @@ impl Polynomial {
     /// The polynomial that is one column.
     pub fn column(index: usize) -> Self {
         Monomial::new([index]).into()
-    }
-
-    /// Reads a formula such as `2x^2 - "Body Mass (g)"/1000`. The crate's page gives the grammar.
-    ///
-    /// # Errors
-    ///
-    /// With the place of the fault, if `text` is no polynomial of `names` or is past a limit.
-    pub fn parse(text: &str, names: &Names) -> Result<Self, Error> {
-        Ok(crate::parse::formula(text, names)?)
     }
 
     /// Adds one term, and returns the monomial's new coefficient.
@@ -106,6 +106,8 @@ impl Polynomial {
     pub fn primitive(&self) -> (BigRational, Self) {
         let mut part = self.without_constant();
         let Some(first) = part.terms.values().next() else { return (BigRational::zero(), part) };
+        // The content of a rational polynomial is the gcd of its numerators over the lcm of its
+        // denominators.
         let numerator = part.terms.values().fold(BigInt::ZERO, |gcd, c| gcd.gcd(c.numer()));
         let denominator = part.terms.values().fold(BigInt::one(), |lcm, c| lcm.lcm(c.denom()));
         let factor = BigRational::new(numerator * first.numer().signum(), denominator);
@@ -147,7 +149,15 @@ impl Polynomial {
         self.terms().map(|(m, c)| term(m, c)).sum()
     }
 
-    /// The same polynomial over `field`.
+    /// The same polynomial over `field`. Its coefficients lie in the prime subfield.
+    ///
+    /// ```
+    /// use ppc_poly::{Names, Polynomial, ppc_field::Residue};
+    ///
+    /// let half = Polynomial::parse("x/2", &Names::new(["x"]))?.reduce(Residue::new(7)?)?;
+    /// assert_eq!(half.value_at(&[1]), Some(4));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -159,34 +169,13 @@ impl Polynomial {
             } else {
                 field.inverse(field.reduce(c.denom()))
             };
-            let scale = scale.ok_or_else(|| Error::Denominator { modulus: field.modulus() })?;
+            let scale =
+                scale.ok_or_else(|| Error::Denominator { modulus: field.characteristic() })?;
             Ok(field.mul(field.reduce(c.numer()), scale))
         };
         let terms: Result<Vec<_>, Error> =
             self.terms().map(|(m, c)| Ok((m.clone(), element(c)?))).collect();
         Ok(FieldPolynomial::new(field, terms?))
-    }
-
-    /// A formula that [`Polynomial::parse`] reads back. A column past `names` shows as `c1`, `c2`, ….
-    pub fn to_formula(&self, names: &Names) -> String {
-        let mut text = String::new();
-        for (monomial, coefficient) in self.terms() {
-            text += match (text.is_empty(), coefficient.is_negative()) {
-                (true, false) => "",
-                (true, true) => "-",
-                (false, false) => " + ",
-                (false, true) => " - ",
-            };
-            let magnitude = coefficient.abs();
-            let number =
-                (!magnitude.is_one() || monomial.degree() == 0).then(|| magnitude.to_string());
-            let powers = monomial.powers().map(|(column, exponent)| match exponent {
-                1 => names.quoted(column),
-                _ => format!("{}^{exponent}", names.quoted(column)),
-            });
-            text += &number.into_iter().chain(powers).join("*");
-        }
-        if text.is_empty() { "0".into() } else { text }
     }
 }
 
@@ -263,5 +252,19 @@ impl Mul for &Polynomial {
                 .cartesian_product(other.terms())
                 .map(|((m, c), (n, d))| (m.times(n), c * d)),
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_primitive_part_has_coprime_integers_and_starts_positive() {
+        let ratio = |n: i32, d: i32| BigRational::new(n.into(), d.into());
+        let linear = |a, b| Polynomial::new([(Monomial::new([0]), a), (Monomial::new([1]), b)]);
+        let (factor, part) = linear(ratio(-4, 3), ratio(6, 5)).primitive();
+        assert_eq!(factor, ratio(-2, 15));
+        assert_eq!(part, linear(ratio(10, 1), ratio(-9, 1)));
     }
 }
