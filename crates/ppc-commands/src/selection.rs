@@ -1,6 +1,7 @@
-//! Which columns of a table are stored, and what the user is told of the others.
+//! From the flags that name columns to the library's choice, and from its notices to the terminal.
 
 use ppc_poly::Names;
+use ppc_store::{Choice, Notice, Survey};
 use ppc_table::Table;
 
 use crate::{
@@ -8,6 +9,15 @@ use crate::{
     flags::ColumnFlags,
     terminal::Terminal,
 };
+
+/// The columns that a query needs, whatever the flags say.
+#[derive(Default)]
+pub(crate) struct Needs {
+    /// As numbers.
+    pub(crate) used: Vec<usize>,
+    pub(crate) categories: Vec<usize>,
+    pub(crate) labels: Vec<usize>,
+}
 
 pub(crate) struct Selection {
     pub(crate) columns: Vec<usize>,
@@ -44,6 +54,51 @@ fn find(names: &Names, flag: &str, lists: &[String]) -> Result<Vec<usize>> {
     Ok(found)
 }
 
+/// Says a notice, with the flag that overrides it.
+pub(crate) fn tell(notice: &Notice, terminal: &Terminal) {
+    let help = match notice {
+        Notice::Reading(guess) => return announce(std::slice::from_ref(guess), terminal),
+        Notice::Index(_) => Some("override with --select".into()),
+        Notice::Faulty(error) | Notice::TextCategory(error) => table_help(error),
+        _ => None,
+    };
+    terminal
+        .notice(format!("{notice}{}", help.map(|help| format!(" ({help})")).unwrap_or_default()));
+}
+
+/// Chooses the columns to store, and tells the user of the others.
+pub(crate) fn choose(
+    table: &Table,
+    flags: &ColumnFlags,
+    needs: &Needs,
+    terminal: &Terminal,
+) -> Result<ppc_store::Selection> {
+    let names = names(table);
+    let choice = Choice::default()
+        .with_labels(find(&names, "--label", &flags.label)?)
+        .with_selected(find(&names, "--select", &flags.select)?)
+        .with_categories(find(&names, "--category", &flags.category)?)
+        .with_used(needs.used.iter().copied())
+        .with_labels(needs.labels.iter().copied())
+        .with_categories(needs.categories.iter().copied());
+    let selection = ppc_store::Selection::new(table, &choice)?;
+    selection.notices().iter().for_each(|notice| tell(notice, terminal));
+    Ok(selection)
+}
+
+/// Chooses the columns and surveys them, ready for a draft.
+#[allow(dead_code)]
+pub(crate) fn survey(
+    table: &mut Table,
+    flags: &ColumnFlags,
+    needs: &Needs,
+    terminal: &Terminal,
+) -> Result<Survey> {
+    let selection = choose(table, flags, needs, terminal)?;
+    let _spinner = terminal.progress("surveying", None);
+    Ok(Survey::new(table, &selection)?)
+}
+
 impl Selection {
     /// `used` are the columns that a formula or a list needs.
     pub(crate) fn new(
@@ -52,43 +107,8 @@ impl Selection {
         used: &[usize],
         terminal: &Terminal,
     ) -> Result<Self> {
-        let (all, names) = (table.columns(), names(table));
-        let (labels, mut columns) =
-            (find(&names, "--label", &flags.label)?, find(&names, "--select", &flags.select)?);
-        used.iter().chain(&columns).try_for_each(|&i| all[i].numeric().map(drop))?;
-        if flags.select.is_empty() {
-            let mut text = Vec::new();
-            for (i, column) in
-                all.iter().enumerate().filter(|(i, _)| used.contains(i) || !labels.contains(i))
-            {
-                match column.numeric() {
-                    Ok(_) if column.is_index() && !used.contains(&i) => terminal.notice(
-                        "the unnamed first column is skipped as an index (override with --select)",
-                    ),
-                    Ok(_) => columns.push(i),
-                    Err(_) if column.is_text() => text.push(format!("{:?}", column.name())),
-                    Err(error) => terminal.notice(format!(
-                        "{error}; the column is skipped ({})",
-                        table_help(&error).as_deref().unwrap_or("correct the file")
-                    )),
-                }
-            }
-            if !text.is_empty() {
-                terminal.notice(format!("skipped as text: {}", text.join(", ")));
-            }
-        } else if let Some(&missing) = used.iter().find(|i| !columns.contains(i)) {
-            return Err(Failure::new(
-                format!("column {:?} is used, but is not selected", all[missing].name()),
-                "add it to --select",
-            ));
-        }
-        if let (true, Some(faulty)) = (
-            columns.is_empty(),
-            all.iter().filter(|column| !column.is_text()).find_map(|column| column.numeric().err()),
-        ) {
-            return Err(faulty.into());
-        }
-        columns.iter().for_each(|&i| announce(all[i].notices(), terminal));
-        Ok(Self { columns, labels })
+        let chosen =
+            choose(table, flags, &Needs { used: used.into(), ..Needs::default() }, terminal)?;
+        Ok(Self { columns: chosen.columns().into(), labels: chosen.labels().into() })
     }
 }

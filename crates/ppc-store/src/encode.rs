@@ -1,38 +1,49 @@
-//! Streams a table into shards, a few pages at a time.
+//! Streams a table into the shard files of a new store.
 
 use std::{
     fmt,
-    ops::Range,
+    fs::File,
+    io,
     path::{Path, PathBuf},
-    sync::Arc,
+    sync::{Arc, atomic::AtomicBool},
 };
 
-use ppc_field::{Field, Residue};
-use ppc_protocol::Storage;
-use ppc_protocol::rand::{RngCore, rngs::OsRng};
-use ppc_table::{Block, Table, Values};
-use rayon::prelude::*;
+use ppc_table::Table;
 
 use crate::{
-    Error, Manifest, ShardFile, clear,
-    error::at,
-    format::Map,
-    publish::{self, Staging},
-    writer::Writer,
+    coder::{Coder, Control},
+    error::{Error, at, invalid},
+    facts::Facts,
+    format::Header,
+    manifest::Manifest,
+    places,
+    publish::{Destination, new_header},
+    rows::{Fields, Reader},
+    shard::ShardFile,
+    source::Source,
+    volume::WriteRange,
+    writer::{Target, Writer},
 };
 
 /// Encodes a table as a [draft](Manifest::draft) describes. Each encoding gets a new identity.
 pub struct Encoder<'a> {
-    table: &'a mut Table,
+    source: &'a mut dyn Source,
+    /// Whether the source checks its own rows against what it says of its columns.
+    checks_itself: bool,
     draft: &'a Manifest,
     overwrite: bool,
-    progress: Box<dyn FnMut(u64) + 'a>,
+    control: Control<'a>,
 }
 
 impl<'a> Encoder<'a> {
     /// An encoder for `table`, of which `draft` was made.
     pub fn new(table: &'a mut Table, draft: &'a Manifest) -> Self {
-        Self { table, draft, overwrite: false, progress: Box::new(drop) }
+        Self { checks_itself: true, ..Self::from_source(table, draft) }
+    }
+
+    /// An encoder for any source of rows, of which `draft` was made.
+    pub fn from_source(source: &'a mut dyn Source, draft: &'a Manifest) -> Self {
+        Self { source, checks_itself: false, draft, overwrite: false, control: Control::default() }
     }
 
     /// Whether a store in the target folder is replaced. By default it is not.
@@ -43,31 +54,35 @@ impl<'a> Encoder<'a> {
 
     /// Calls `progress` now and then with the rows done.
     #[must_use]
-    pub fn with_progress(self, progress: impl FnMut(u64) + 'a) -> Self {
-        Self { progress: Box::new(progress), ..self }
+    pub fn with_progress(mut self, progress: impl FnMut(u64) + 'a) -> Self {
+        self.control.progress = Box::new(progress);
+        self
     }
 
-    /// Writes `shard-1.ppc` to `shard-N.ppc` in `folder`, and returns their paths.
+    /// Gives up with [`Error::Stopped`] soon after `stop` is set, and leaves nothing behind.
+    #[must_use]
+    pub fn with_stop(mut self, stop: Arc<AtomicBool>) -> Self {
+        self.control.stop = stop;
+        self
+    }
+
+    /// Writes `shard-1.ppc` to `shard-N.ppc` in `folder`, and returns their paths. The folder may be
+    /// an `s3://` URL, and `{shard}` in it stands for each shard's number.
     ///
-    /// After any failure, a folder that is new or holds only shards has a whole store or none. In a
-    /// folder with other files, the finished shards are renamed into place one by one.
+    /// After any failure, a local folder that is new or holds only a store has a whole store or none.
+    /// Anywhere else, the finished shards are put into place one by one.
     ///
     /// # Errors
     ///
     /// If the folder has shards that may not be replaced, the draft is of another table, the table
     /// cannot be read, or the files cannot be written.
-    pub fn write_to(self, folder: impl AsRef<Path>) -> Result<Vec<PathBuf>, Error> {
-        let (folder, overwrite) = (folder.as_ref(), self.overwrite);
-        let existing = || match publish::list(folder)?.0 {
-            shards if overwrite || shards.is_empty() => Ok(shards),
-            shards => Err(Error::Exists { path: shards[0].clone() }),
-        };
-        existing()?;
-        let staging = Staging::for_store(folder)?;
-        let shards =
-            self.encode(true, |map| staging.create(map, 0..map.manifest.params.shards()))?;
-        staging.publish(&shards, existing()?)?;
-        Ok((0..shards.len()).map(|index| folder.join(publish::file_name(index))).collect())
+    pub fn write_to(mut self, folder: impl AsRef<Path>) -> Result<Vec<PathBuf>, Error> {
+        let header = self.header()?;
+        let (destination, targets) = Destination::create(folder.as_ref(), &header, self.overwrite)?;
+        self.encode(&header, targets)?;
+        destination.flush()?;
+        self.control.check_stop()?;
+        destination.publish()
     }
 
     /// Writes the shards to nameless temporary files, which vanish when they are closed.
@@ -75,68 +90,51 @@ impl<'a> Encoder<'a> {
     /// # Errors
     ///
     /// As [`Encoder::write_to`].
-    pub fn write_temporary(self) -> Result<Vec<ShardFile>, Error> {
-        self.encode(false, |map| {
-            let file = || tempfile::tempfile().map_err(at(&std::env::temp_dir()));
-            let create = |index| {
-                Ok(ShardFile {
-                    file: file()?,
-                    path: publish::file_name(index).into(),
-                    map: map.clone(),
-                    index,
-                })
-            };
-            (0..map.manifest.params.shards()).map(create).collect()
-        })
+    pub fn write_temporary(mut self) -> Result<Vec<ShardFile>, Error> {
+        let header = Arc::new(self.header()?);
+        let mut targets = Vec::new();
+        let mut shards = Vec::new();
+        for index in 0..self.draft.params.shards() {
+            let file = Arc::new(tempfile::tempfile().map_err(at(&std::env::temp_dir()))?);
+            let path = PathBuf::from(places::file_name(index));
+            shards.push(ShardFile::new(header.clone(), file.clone(), path.clone(), index));
+            targets.push(Target { file: Arc::new(Temporary(file)), path, index });
+        }
+        self.encode(&header, targets)?;
+        Ok(shards)
     }
 
-    fn encode(
-        mut self,
-        durable: bool,
-        create: impl FnOnce(&Arc<Map>) -> Result<Vec<ShardFile>, Error>,
-    ) -> Result<Vec<ShardFile>, Error> {
-        let (draft, table) = (self.draft, &mut *self.table);
-        let places: std::collections::HashMap<_, _> =
-            table.columns().iter().map(|column| column.name()).zip(0..).collect();
-        let find = |name: &str| places.get(name).copied().ok_or(Error::Range);
-        let columns =
-            draft.columns.iter().map(|column| find(&column.name)).collect::<Result<Vec<_>, _>>()?;
-        let labels = draft.labels().map(find).collect::<Result<Vec<_>, _>>()?;
-        let own = Manifest::draft(table, &columns, &labels, draft.params)?;
-        if (own.rows, &own.columns, &own.labels) != (draft.rows, &draft.columns, &draft.labels) {
-            return Err(Error::Manifest("it was drafted for another table".into()));
+    /// The draft may be the manifest of a store that has grown. Its rows now go into one part.
+    fn header(&self) -> Result<Header, Error> {
+        new_header(Manifest { parts: Vec::new(), number: 1, ..self.draft.clone() })
+    }
+
+    fn encode(&mut self, header: &Header, targets: Vec<Target>) -> Result<(), Error> {
+        let draft = self.draft;
+        let foreign = || invalid("it was drafted for another table");
+        let fields = Fields::of(draft);
+        let reader = Reader::new(&self.source.columns(), &fields)?;
+        let claimed = Facts::claimed(&reader, self.source.rows());
+        if self.source.rows() != draft.rows
+            || claimed.as_ref().is_some_and(|c| !c.agree_with(draft))
+        {
+            return Err(foreign());
         }
 
-        let mut manifest = draft.clone();
-        OsRng.fill_bytes(&mut manifest.identity);
-        let map = Arc::new(Map { manifest_json: manifest.to_json(), manifest });
-        if map.manifest_json.len() > Manifest::MAX_BYTES - 100 {
-            return Err(Error::Manifest("the names of the columns are too long".into()));
-        }
-        let storages = draft
-            .system
-            .fields()
-            .iter()
-            .map(|&field| Storage::new(field, draft.params))
-            .collect::<Result<_, _>>()?;
-        let mut pages = Pages {
-            manifest: draft,
-            storages,
-            writer: Writer::new(map.clone(), create(&map)?),
-            blocks: Vec::new(),
-            read: 0,
-            next: 0,
-        };
-        table.read(&columns, &labels, |block| {
-            let first = pages.next;
-            pages.push(block)?;
-            if durable && pages.read < draft.rows {
-                pages.writer.start_writeback(first..pages.next);
-            }
-            (self.progress)(pages.read);
-            Ok::<(), Error>(())
+        // A bound that does not hold would make a wrong number, so the rows are measured as they
+        // pass, unless that was just settled.
+        let mut measured =
+            (claimed.is_none() || !self.checks_itself).then(|| Facts::empty(&fields));
+        let map = header.map();
+        let mut coder = Coder::new(draft, Writer::new(&map, targets))?;
+        reader.read(self.source, |rows| {
+            measured.iter_mut().for_each(|facts| facts.add(&Facts::of(&rows)));
+            self.control.advance(coder.push(rows)?)
         })?;
-        pages.writer.finish()
+        if measured.is_some_and(|facts| !facts.agree_with(draft)) {
+            return Err(foreign());
+        }
+        coder.finish().finish(|index| header.to_bytes(index)).map(drop)
     }
 }
 
@@ -146,102 +144,11 @@ impl fmt::Debug for Encoder<'_> {
     }
 }
 
-/// Turns blocks of rows into pages.
-struct Pages<'a> {
-    manifest: &'a Manifest,
-    storages: Vec<Storage<Residue>>,
-    writer: Writer,
-    /// The blocks with rows that are not yet written, each with its first row.
-    blocks: Vec<(u64, Block)>,
-    /// The rows so far, and the next page to write.
-    read: u64,
-    next: u64,
-}
+/// A file that is read back at once, and so is not hurried to the disk.
+struct Temporary(Arc<File>);
 
-impl Pages<'_> {
-    fn push(&mut self, block: Block) -> Result<(), Error> {
-        let (manifest, first) = (self.manifest, self.read);
-        self.read += block.rows as u64;
-        self.blocks.push((first, block));
-        let end = match self.read == manifest.rows {
-            true => manifest.all_pages().end,
-            // Wait until there is enough to share out among threads.
-            false if self.blocks.len() < (4 * rayon::current_num_threads()).min(32) => {
-                return Ok(());
-            }
-            false => self.read / manifest.page_rows(),
-        };
-        (self.next..end)
-            .into_par_iter()
-            .try_for_each_init(Vec::new, |symbols, page| self.write_coded(page, symbols))?;
-        for page in (self.next..end).filter(|_| manifest.has_clear_pages()) {
-            self.writer.write_clear(page, &self.clear_page(page))?;
-        }
-        self.next = end;
-        self.blocks.retain(|(first, block)| first + block.rows as u64 > end * manifest.page_rows());
-        Ok(())
-    }
-
-    /// The pieces of a page: each block, its rows on the page, and where on the page they start.
-    fn pieces(&self, page: u64) -> impl Iterator<Item = (&Block, Range<usize>, usize)> {
-        let rows = self.manifest.rows_of(page);
-        self.blocks.iter().filter_map(move |(first, block)| {
-            let (start, end) = (rows.start.max(*first), rows.end.min(first + block.rows as u64));
-            (start < end).then(|| {
-                (
-                    block,
-                    (start - first) as usize..(end - first) as usize,
-                    (start - rows.start) as usize,
-                )
-            })
-        })
-    }
-
-    fn write_coded(&self, page: u64, symbols: &mut Vec<Vec<u32>>) -> Result<(), Error> {
-        let (stripes, pieces) =
-            (self.manifest.stripes_of(page), self.pieces(page).collect::<Vec<_>>());
-        let (len, columns) = ((stripes.end - stripes.start) as usize, self.manifest.columns.len());
-        let mut rows = vec![0; pieces.iter().map(|piece| piece.1.len()).sum()];
-        symbols.resize(self.writer.shards.len(), Vec::new());
-        for (residue, storage) in self.storages.iter().enumerate() {
-            symbols.iter_mut().for_each(|symbols| symbols.resize(len * columns, 0));
-            for column in 0..columns {
-                for (block, range, start) in &pieces {
-                    let (field, out) = (storage.field(), &mut rows[*start..][..range.len()]);
-                    match &block.numbers[column].values {
-                        Values::Narrow(values) => field.reduce_slice(out, &values[range.clone()]),
-                        Values::Wide(values) => out
-                            .iter_mut()
-                            .zip(&values[range.clone()])
-                            .for_each(|(slot, value)| *slot = field.reduce(value)),
-                    }
-                }
-                let mut shards: Vec<_> =
-                    symbols.iter_mut().map(|symbols| &mut symbols[column * len..][..len]).collect();
-                storage.encode_column(stripes.start, &rows, &mut shards, &mut OsRng)?;
-            }
-            self.writer.write_page(page, residue, symbols)?;
-        }
-        Ok(())
-    }
-
-    fn clear_page(&self, page: u64) -> Vec<u8> {
-        let empty = |column: usize| {
-            self.pieces(page).flat_map(move |(block, range, start)| {
-                let empty = &block.numbers[column].empty;
-                let own = &empty[empty.partition_point(|&row| row < range.start)
-                    ..empty.partition_point(|&row| row < range.end)];
-                own.iter().map(move |row| row - range.start + start)
-            })
-        };
-        let labels = self.pieces(page).flat_map(|(block, range, _)| {
-            range.flat_map(|row| block.texts.iter().map(move |label| label[row].as_str()))
-        });
-        clear::write(
-            self.manifest,
-            self.pieces(page).map(|piece| piece.1.len()).sum(),
-            empty,
-            labels,
-        )
+impl WriteRange for Temporary {
+    fn write_range(&self, offset: u64, bytes: &[u8]) -> io::Result<()> {
+        self.0.write_range(offset, bytes)
     }
 }

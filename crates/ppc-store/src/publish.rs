@@ -1,169 +1,199 @@
-//! Puts shard files in their place only when they are whole.
-//!
-//! They are written to a hidden, locked folder. If the target is new or holds nothing but shards, that
-//! folder then takes its place in one step. Otherwise the files move one by one.
+//! Puts files in their places only when they are whole, wherever those places are.
 
 use std::{
-    fs::{self, File},
+    collections::{BTreeSet, HashSet},
+    ffi::OsStr,
     io::ErrorKind,
-    os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
     sync::Arc,
 };
 
+use ppc_protocol::rand::{RngCore, rngs::OsRng};
 use rayon::prelude::*;
 
-use crate::{Error, ShardFile, error::at, format::Map};
+use crate::{
+    description::Description,
+    error::{Error, at},
+    format::Header,
+    manifest::{History, Manifest},
+    places::{self, PartsFolder},
+    seal::SealKey,
+    staging::Staging,
+    volume::{self, Creation, Existing, NewFile},
+    writer::Target,
+};
 
-const INNER: &str = ".ppc-partial";
-
-pub(crate) fn file_name(index: usize) -> String {
-    format!("shard-{}.ppc", index + 1)
+pub(crate) fn fresh_identity() -> [u8; 16] {
+    let mut identity = [0; 16];
+    OsRng.fill_bytes(&mut identity);
+    identity
 }
 
-/// The shard files in a folder, and whether it holds anything else.
-pub(crate) fn list(folder: &Path) -> Result<(Vec<PathBuf>, bool), Error> {
-    let entries = match fs::read_dir(folder) {
-        Err(error) if error.kind() == ErrorKind::NotFound => return Ok((Vec::new(), false)),
-        entries => entries.and_then(Iterator::collect::<Result<Vec<_>, _>>).map_err(at(folder))?,
-    };
-    let is_shard = |entry: &fs::DirEntry| {
-        let number = entry.file_name().to_str().and_then(|name| {
-            name.strip_prefix("shard-")?.strip_suffix(".ppc")?.parse::<u32>().ok()
-        });
-        number.is_some() && entry.file_type().is_ok_and(|kind| !kind.is_dir())
-    };
-    let mut shards: Vec<_> =
-        entries.iter().filter(|entry| is_shard(entry)).map(fs::DirEntry::path).collect();
-    shards.sort();
-    let others = shards.len() < entries.len();
-    Ok((shards, others))
+/// Makes a store of a draft: it gets an identity, and a key if it is sealed.
+pub(crate) fn new_header(mut manifest: Manifest) -> Result<Header, Error> {
+    manifest.identity = fresh_identity();
+    let key = manifest.sealing.as_mut().map(|sealing| {
+        let key = SealKey::random();
+        sealing.key_hash = key.hash();
+        key
+    });
+    let manifest = Arc::new(manifest.checked()?);
+    Description::check_size(&Arc::new(History::new(manifest.clone())))?;
+    Ok(Header { manifest_json: manifest.to_json(), manifest, key })
 }
 
-pub(crate) struct Staging {
-    target: PathBuf,
-    folder: PathBuf,
-    /// On whatever lies at `folder`. A folder that no one holds was left by a killed process.
-    locks: Vec<File>,
+/// New files that are published one after the other, once all are complete.
+#[derive(Default)]
+pub(crate) struct Batch {
+    files: Vec<(PathBuf, Arc<dyn NewFile>)>,
 }
 
-impl Staging {
-    /// A folder for a whole store.
-    pub(crate) fn for_store(target: &Path) -> Result<Self, Error> {
-        let target = fs::canonicalize(target)
-            .or_else(|_| std::path::absolute(target))
-            .map_err(at(target))?;
-        if let (Some(parent), Some(name)) = (target.parent(), target.file_name()) {
-            fs::create_dir_all(parent).map_err(at(parent))?;
-            let device = |path: &Path| fs::metadata(path).map(|metadata| metadata.dev()).ok();
-            // A mount point cannot be swapped, and a shell would be left behind in its old folder.
-            let movable = device(&target) == device(parent)
-                && std::env::current_dir().is_ok_and(|here| here != target);
-            if !target.exists() || movable && !list(&target)?.1 {
-                match Self::new(&target, parent.join(format!(".{}{INNER}", name.to_string_lossy())))
-                {
-                    Err(Error::Io { .. }) if target.exists() => {}
-                    staging => return staging,
-                }
-            }
-        }
-        Self::for_files(&target)
-    }
-
-    /// A folder for files that join those in `target`.
-    pub(crate) fn for_files(target: &Path) -> Result<Self, Error> {
-        Self::new(target, target.join(INNER))
-    }
-
-    fn new(target: &Path, folder: PathBuf) -> Result<Self, Error> {
-        let lock =
-            fs::create_dir_all(&folder).and_then(|()| File::open(&folder)).map_err(at(target))?;
-        // Where the file system has no locks, writers are trusted not to overlap.
-        if let Err(fs::TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(Error::Busy { path: target.into() });
-        }
-        remove(list(&folder)?.0)?;
-        Ok(Self { target: target.into(), folder, locks: vec![lock] })
-    }
-
-    /// Makes an empty file for each of the shards.
+impl Batch {
     pub(crate) fn create(
-        &self,
-        map: &Arc<Map>,
-        indices: impl IntoIterator<Item = usize>,
-    ) -> Result<Vec<ShardFile>, Error> {
+        &mut self,
+        path: PathBuf,
+        index: usize,
+        creation: Creation<'_>,
+    ) -> Result<Target, Error> {
+        let file = volume::of(&path)?.create(&path, creation).map_err(at(&path))?;
+        self.files.push((path.clone(), file.clone()));
+        Ok(Target { file, path, index })
+    }
+
+    pub(crate) fn flush(&self) -> Result<(), Error> {
+        self.files.par_iter().try_for_each(|(path, file)| file.flush().map_err(at(path)))
+    }
+
+    pub(crate) fn publish(self) -> Result<(), Error> {
+        self.files.iter().try_for_each(|(path, file)| file.publish().map_err(at(path)))
+    }
+
+    /// Publishes files that replace none, and takes them all back if one fails.
+    fn publish_all_or_none(self) -> Result<(), Error> {
+        for (done, (path, file)) in self.files.iter().enumerate() {
+            if let Err(cause) = file.publish() {
+                self.files[..done].iter().for_each(|(path, _)| drop(volume::remove(path)));
+                return Err(match cause.kind() {
+                    ErrorKind::AlreadyExists => Error::Exists { path: path.clone() },
+                    _ => at(path)(cause),
+                });
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The place for the shard files of a new store.
+pub(crate) struct Destination<'a> {
+    location: &'a Path,
+    manifest: &'a Manifest,
+    overwrite: bool,
+    way: Way,
+}
+
+enum Way {
+    Folder(Staging),
+    Files { batch: Batch, existing: Existing },
+}
+
+/// The shard files at a location that a new store of so many shards would take the place of.
+pub(crate) fn old_shards(location: &Path, shards: usize) -> Result<Vec<PathBuf>, Error> {
+    let folders: BTreeSet<_> = (0..shards).map(|index| places::folder(location, index)).collect();
+    let mut found = Vec::new();
+    for folder in folders {
+        let names = volume::list(&folder)?.into_iter().map(|entry| entry.name);
+        let names = names.filter(|name| places::number_in(OsStr::new(name), "ppc").is_some());
+        found.extend(names.map(|name| folder.join(name)));
+    }
+    found.sort();
+    Ok(found)
+}
+
+/// The same, unless they may not be replaced.
+fn replaceable(location: &Path, shards: usize, overwrite: bool) -> Result<Vec<PathBuf>, Error> {
+    match old_shards(location, shards)? {
+        old if overwrite || old.is_empty() => Ok(old),
+        mut old => Err(Error::Exists { path: old.swap_remove(0) }),
+    }
+}
+
+impl<'a> Destination<'a> {
+    /// Makes an empty file for each shard.
+    pub(crate) fn create(
+        location: &'a Path,
+        header: &'a Header,
+        overwrite: bool,
+    ) -> Result<(Self, Vec<Target>), Error> {
+        let manifest = &*header.manifest;
+        let shards = manifest.params.shards();
+        let old = replaceable(location, shards, overwrite)?;
+        // A key is for the shard's owner alone, until they say otherwise.
+        let private = header.key.is_some();
+
+        // Swapping the folder would take away the parts that lie in it already.
+        let in_one_step = !volume::is_remote(location)
+            && !places::is_spread(location)
+            && manifest.parts[0].file.is_none();
+        if in_one_step {
+            let mut staging = Staging::new(location)?;
+            let targets = staging.create(shards, private)?;
+            return Ok((
+                Self { location, manifest, overwrite, way: Way::Folder(staging) },
+                targets,
+            ));
+        }
+        let existing = if old.is_empty() { Existing::Keep } else { Existing::Replace };
+        let max_bytes = header.map().max_bytes();
+        let mut batch = Batch::default();
         let create = |index| {
-            let path = self.target.join(file_name(index));
-            let file = File::create_new(self.folder.join(file_name(index))).map_err(at(&path))?;
-            Ok(ShardFile { file, path, map: map.clone(), index })
+            let path = places::shard_file(location, index);
+            let creation = Creation { existing, like: &[&path], private, max_bytes };
+            batch.create(path.clone(), index, creation)
         };
-        indices.into_iter().map(create).collect()
+        let targets = (0..shards).map(create).collect::<Result<_, _>>()?;
+        Ok((Self { location, manifest, overwrite, way: Way::Files { batch, existing } }, targets))
     }
 
-    /// Moves the shards into place, and removes the `stale` ones that they do not replace.
-    pub(crate) fn publish(
-        mut self,
-        shards: &[ShardFile],
-        stale: Vec<PathBuf>,
-    ) -> Result<(), Error> {
-        shards.par_iter().try_for_each(|shard| shard.file.sync_all().map_err(at(&shard.path)))?;
-        sync(&self.folder)?;
-        if !self.folder.ends_with(INNER) && !list(&self.target)?.1 {
-            if let Ok(metadata) = fs::metadata(&self.target) {
-                fs::set_permissions(&self.folder, metadata.permissions())
-                    .map_err(at(&self.target))?;
-            }
-            // After a swap the old store lies at `folder`. After a rename, the path is free for others.
-            self.locks.extend(File::open(&self.target).ok().filter(|old| old.try_lock().is_ok()));
-            let renamed = fs::rename(&self.folder, &self.target).is_ok();
-            if renamed {
-                self.locks.clear();
-            }
-            if renamed || exchange(&self.folder, &self.target) {
-                return self.target.parent().map_or(Ok(()), sync);
-            }
+    pub(crate) fn flush(&self) -> Result<(), Error> {
+        match &self.way {
+            Way::Folder(staging) => staging.flush(),
+            Way::Files { batch, .. } => batch.flush(),
         }
-        for shard in shards {
-            fs::rename(self.folder.join(file_name(shard.index)), &shard.path)
-                .map_err(at(&shard.path))?;
-        }
-        remove(
-            stale
-                .into_iter()
-                .filter(|old| shards.iter().all(|new| new.path.file_name() != old.file_name())),
-        )?;
-        sync(&self.target)
     }
-}
 
-/// Removes a failed attempt, or the store that was replaced.
-impl Drop for Staging {
-    fn drop(&mut self) {
-        if self.locks.is_empty() {
-            return;
+    /// Puts the flushed files in their places, removes what is left of an old store, and returns
+    /// the paths.
+    pub(crate) fn publish(self) -> Result<Vec<PathBuf>, Error> {
+        let shards = self.manifest.params.shards();
+        // Another writer may have finished since the start.
+        let old = replaceable(self.location, shards, self.overwrite)?;
+        match self.way {
+            Way::Folder(staging) => staging.publish()?,
+            Way::Files { batch, existing: Existing::Replace } => batch.publish()?,
+            Way::Files { batch, existing: Existing::Keep } => batch.publish_all_or_none()?,
         }
-        // What cannot be removed now is removed by the next writer.
-        let _ = list(&self.folder).and_then(|(shards, _)| remove(shards));
-        let _ = fs::remove_dir(&self.folder);
+        let new: Vec<_> = (0..shards).map(|i| places::shard_file(self.location, i)).collect();
+        let parts = self.manifest.parts.iter().map(|part| places::part_name(part.identity));
+        let kept: HashSet<_> = parts.collect();
+        for shard in old {
+            if !new.contains(&shard) {
+                volume::remove(&shard)?;
+            }
+            let number = shard.file_name().and_then(|name| places::number_in(name, "ppc"));
+            if let Some(index) = number.and_then(|number| number.checked_sub(1)) {
+                remove_parts(&PartsFolder::beside(&shard, index), &kept)?;
+            }
+        }
+        Ok(new)
     }
 }
 
-fn remove(files: impl IntoIterator<Item = PathBuf>) -> Result<(), Error> {
-    files.into_iter().try_for_each(|file| fs::remove_file(&file).map_err(at(&file)))
-}
-
-fn sync(folder: &Path) -> Result<(), Error> {
-    File::open(folder).and_then(|folder| folder.sync_all()).map_err(at(folder))
-}
-
-/// Swaps two folders in one step, where the system can.
-#[cfg(any(target_os = "linux", target_vendor = "apple"))]
-fn exchange(a: &Path, b: &Path) -> bool {
-    use rustix::fs::{CWD, RenameFlags, renameat_with};
-    renameat_with(CWD, a, CWD, b, RenameFlags::EXCHANGE).is_ok()
-}
-
-#[cfg(not(any(target_os = "linux", target_vendor = "apple")))]
-fn exchange(_: &Path, _: &Path) -> bool {
-    false
+fn remove_parts(folder: &PartsFolder, kept: &HashSet<String>) -> Result<(), Error> {
+    for entry in volume::list(folder.path())? {
+        if places::is_own(&entry.name) && !kept.contains(&entry.name) {
+            volume::remove(&folder.path().join(entry.name))?;
+        }
+    }
+    volume::of(folder.path())?.remove_folder(folder.path());
+    Ok(())
 }

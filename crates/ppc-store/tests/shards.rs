@@ -87,9 +87,9 @@ fn verify_notices_any_changed_missing_or_added_byte() {
 fn a_newer_version_is_refused_by_name() {
     let (mut bytes, file) =
         (fs::read(fixture("systematic", 1)).unwrap(), tempfile::NamedTempFile::new().unwrap());
-    bytes[8] = 2;
+    bytes[8] = 3;
     fs::write(&file, bytes).unwrap();
-    assert!(ShardFile::open(&file).unwrap_err().to_string().contains("format version 2"));
+    assert!(ShardFile::open(&file).unwrap_err().to_string().contains("format version 3"));
 }
 
 #[test]

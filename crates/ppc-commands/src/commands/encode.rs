@@ -1,26 +1,42 @@
 use std::path::PathBuf;
 
-use clap::Args;
-use ppc_protocol::Threats;
-use ppc_store::{Encoder, Manifest};
+use clap::{Args, ValueEnum};
+use ppc_protocol::{Params, Threats};
+use ppc_store::{Encoder, Error, Manifest, Seal, SealConflict, ShardFile, Survey};
+use ppc_table::Table;
 
 use crate::{
     failure::Result,
     flags::{BitsFlag, CodeFlags, ColumnFlags, DegreeFlag, TableFlags},
-    selection::Selection,
+    selection::{self, Needs},
     terminal::{Terminal, bytes},
 };
 
+#[derive(Clone, Copy, ValueEnum)]
+enum SealFlag {
+    /// Answer a result for each row, and totals
+    Rows,
+    /// Answer totals only
+    Totals,
+}
+
 #[derive(Args)]
 pub(crate) struct Encode {
-    /// A CSV file, or - for standard input
-    table: PathBuf,
-    /// The folder for shard-1.ppc to shard-N.ppc
+    /// A table's file, or - for standard input
+    pub(crate) table: PathBuf,
+    /// The folder or s3:// URL for shard-1.ppc to shard-N.ppc; {shard} in it stands for each one's number
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     /// Replace a store that is already there
     #[arg(long)]
     force: bool,
+    /// Hide the table from clients, who get only the results that they ask for. A seal makes queries
+    /// countable; it is not differential privacy
+    #[arg(long, value_name = "MODE", help_heading = "Store")]
+    seal: Option<SealFlag>,
+    /// Under a seal, store a row that has an empty cell as wholly empty, now and in later appends
+    #[arg(long, requires = "seal", help_heading = "Store")]
+    blank_incomplete: bool,
     #[command(flatten)]
     code: CodeFlags,
     #[command(flatten)]
@@ -30,34 +46,83 @@ pub(crate) struct Encode {
     #[command(flatten)]
     columns: ColumnFlags,
     #[command(flatten)]
-    reading: TableFlags,
+    pub(crate) reading: TableFlags,
+}
+
+/// A new store.
+pub(crate) struct Encoded {
+    pub(crate) shards: Vec<PathBuf>,
+    /// The first of them, open.
+    pub(crate) first: ShardFile,
 }
 
 impl Encode {
     pub(super) fn run(self, terminal: &Terminal) -> Result {
-        let params = self
-            .code
-            .params(self.degree.degree.unwrap_or(DegreeFlag::DEFAULT), Threats::default())?;
+        // A mistake in the flags is told before a long table is read.
+        self.params()?;
         let mut table = self.reading.open(&self.table, terminal)?;
-        let Selection { columns, labels } = Selection::new(&table, &self.columns, &[], terminal)?;
-        let draft = self
-            .bits
-            .bits
-            .into_iter()
-            .try_fold(Manifest::draft(&table, &columns, &labels, params)?, Manifest::with_bits)?;
-
-        let bar = terminal.progress("encoding", Some(table.rows()));
-        let encoder = Encoder::new(&mut table, &draft)
-            .with_overwrite(self.force)
-            .with_progress(move |rows| bar.set_position(rows));
-        let shards = encoder.write_to(&self.out)?;
-        let size = bytes(shards[0].metadata().map_or(0, |metadata| metadata.len()));
-        let (rows, bits, folder) = (draft.rows(), draft.system().bits(), self.out.display());
+        let Encoded { shards, first } = self.encode(&mut table, terminal)?;
+        let manifest = first.manifest();
         terminal.done(format!(
-            "{rows} rows of {} columns, {bits} bits wide, in {} shards of {size} in {folder}",
-            columns.len(),
-            shards.len()
+            "{} rows of {} columns, {} bits wide, in {} shards of {} in {}",
+            manifest.rows(),
+            manifest.columns().len(),
+            manifest.system().bits(),
+            shards.len(),
+            bytes(first.size()?),
+            self.out.display()
         ));
         Ok(())
+    }
+
+    pub(crate) fn params(&self) -> Result<Params> {
+        if self.seal.is_some() && self.code.systematic {
+            return Err(Error::Seal(SealConflict::Systematic).into());
+        }
+        self.code.params(self.degree.degree.unwrap_or(DegreeFlag::DEFAULT), Threats::default())
+    }
+
+    /// Chooses the columns of an open table, and surveys them.
+    pub(crate) fn survey(&self, table: &mut Table, terminal: &Terminal) -> Result<Survey> {
+        let chosen = selection::choose(table, &self.columns, &Needs::default(), terminal)?;
+        let selection = match self.seal {
+            None => chosen,
+            Some(SealFlag::Rows) => chosen.with_seal(Seal::Rows),
+            Some(SealFlag::Totals) => chosen.with_seal(Seal::Totals),
+        };
+        let _spinner = terminal.progress("surveying", None);
+        Ok(Survey::new(table, &selection.with_blank_incomplete(self.blank_incomplete))?)
+    }
+
+    /// The draft that the flags ask for, with the notices that go with it.
+    pub(crate) fn draft(&self, survey: &Survey, terminal: &Terminal) -> Result<Manifest> {
+        let draft = survey.draft(self.params()?)?;
+        let draft = self.bits.bits.into_iter().try_fold(draft, Manifest::with_bits)?;
+        if draft.seal().is_some() {
+            terminal.notice(
+                "a seal is not differential privacy: enough queries give away anything that can be \
+                 asked, so give each client a quota. Each shard holds the seal's key",
+            );
+        }
+        tell_of_blanks(survey.blanked_rows(), terminal);
+        Ok(draft)
+    }
+
+    /// Encodes an open table. Of the terminal, this uses only notices and progress.
+    pub(crate) fn encode(&self, table: &mut Table, terminal: &Terminal) -> Result<Encoded> {
+        let draft = self.draft(&self.survey(table, terminal)?, terminal)?;
+        let bar = terminal.progress("encoding", Some(table.rows()));
+        let shards = Encoder::new(table, &draft)
+            .with_overwrite(self.force)
+            .with_stop(terminal.stop())
+            .with_progress(move |rows| bar.set_position(rows))
+            .write_to(&self.out)?;
+        Ok(Encoded { first: ShardFile::open(&shards[0])?, shards })
+    }
+}
+
+pub(super) fn tell_of_blanks(rows: u64, terminal: &Terminal) {
+    if rows > 0 {
+        terminal.notice(format!("{rows} row(s) with an empty cell are stored as wholly empty"));
     }
 }

@@ -1,8 +1,9 @@
 //! One module for each command.
 
-mod encode;
+pub(crate) mod append;
+pub(crate) mod encode;
 mod explain;
-mod inspect;
+pub(crate) mod inspect;
 mod plan;
 mod query;
 mod rates;
@@ -38,6 +39,9 @@ pub(crate) enum Command {
     /// Write one shard file for each server
     #[command(after_help = "Example:\n  ppc encode table.csv --out store -n 7 --label id")]
     Encode(encode::Encode),
+    /// Add a table's rows to a store, without rewriting the old ones
+    #[command(after_help = "Example:\n  ppc append today.csv store")]
+    Append(append::Append),
     /// Answer queries on one shard, over HTTP or HTTPS
     #[command(after_help = "Example:\n  ppc serve store/shard-1.ppc --listen 127.0.0.1:7001")]
     Serve(serve::Serve),
@@ -53,7 +57,7 @@ pub(crate) enum Command {
     /// Rebuild the missing and damaged shards
     #[command(after_help = "Example:\n  ppc repair store/*.ppc --out store")]
     Repair(shards::Repair),
-    /// Print the stored columns as CSV
+    /// Give the stored table back, as CSV, Parquet or Arrow
     #[command(after_help = "Example:\n  ppc export store/shard-2.ppc store/shard-5.ppc")]
     Export(shards::Export),
     /// Compare the schemes, before or after encoding
@@ -82,6 +86,7 @@ impl Command {
         match self {
             Self::Run(command) => command.run(terminal),
             Self::Encode(command) => command.run(terminal),
+            Self::Append(command) => command.run(terminal),
             Self::Serve(command) => command.run(terminal),
             Self::Query(command) => command.run(terminal),
             Self::Inspect(command) => command.run(),

@@ -9,4 +9,7 @@ pub(crate) struct ColumnFlags {
     /// Columns to keep as text, in the clear, and to print beside each result
     #[arg(long, value_name = "A,B")]
     pub(crate) label: Vec<String>,
+    /// Columns of few values to store as categories, which brackets, --by and --where can then name in secret
+    #[arg(long, value_name = "A,B")]
+    pub(crate) category: Vec<String>,
 }

@@ -1,0 +1,14 @@
+//! Looks after a store: checks its shards, and gets the table or the lost files back from the pages
+//! that are whole.
+
+mod audit;
+mod export;
+mod find;
+mod member;
+mod repair;
+mod store;
+
+pub use audit::{Audit, Finding};
+pub use find::find_shards;
+pub use repair::Mended;
+pub use store::Store;
