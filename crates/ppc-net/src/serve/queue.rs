@@ -15,8 +15,9 @@ use super::refusal::Refusal;
 
 /// The requests of each stage that may wait.
 const MAX_WAITING: usize = 128;
-/// A wait from which clients that have not yet begun are turned away.
-const BACKLOG: Duration = Duration::from_millis(250);
+/// A wait from which clients that have not yet begun are turned away. It is well below the longest
+/// wait, since those that have just been let in are still to come.
+const BACKLOG: Duration = Duration::from_millis(100);
 
 /// How far a request's query has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +30,8 @@ impl Stage {
     fn longest_wait(self) -> Duration {
         match self {
             Self::UnderWay => Duration::from_secs(5),
-            Self::New => Duration::from_millis(500),
+            // Less than a second, so that even an impatient client is told.
+            Self::New => Duration::from_millis(750),
         }
     }
 }
@@ -206,7 +208,7 @@ mod tests {
     fn a_new_query_that_would_wait_too_long_is_refused_at_once() {
         let queue = Queue::new(1);
         let _first = queue.join(Stage::New);
-        queue.state().usual_turn = Duration::from_millis(300);
+        queue.state().usual_turn = Duration::from_millis(400);
         assert!(!queue.is_backed_up());
         let _waiting = [in_line(&queue, Stage::New), in_line(&queue, Stage::New)];
         assert!(queue.is_backed_up() && queue.join(Stage::New).is_err());
