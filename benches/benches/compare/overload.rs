@@ -118,7 +118,8 @@ pub(crate) fn under_overload() {
     let site = Site::new(size(1_000_000, 100));
     let duration = Duration::from_secs(size(15, 0) as u64);
     let light = [1, 2, 4, 8].map(|clients| site.load(clients, duration));
-    let by_rate = |a: &&Load, b: &&Load| a.finished_per_second().total_cmp(&b.finished_per_second());
+    let by_rate =
+        |a: &&Load, b: &&Load| a.finished_per_second().total_cmp(&b.finished_per_second());
     let best = light.iter().max_by(by_rate).unwrap();
     let crowd = site.load(size(CROWD, 9), duration);
     row(

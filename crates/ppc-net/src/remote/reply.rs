@@ -96,6 +96,10 @@ impl From<ureq::Error> for Setback {
     fn from(error: ureq::Error) -> Self {
         let tls = match &error {
             ureq::Error::Timeout(_) => return Self::TimedOut,
+            ureq::Error::Protocol(cause) => {
+                let message = format!("its reply is not HTTP ({cause}); does it speak HTTPS?");
+                return Self::Broken(Failure::new(FailureKind::Silent, message));
+            }
             ureq::Error::Rustls(tls) => Some(tls),
             ureq::Error::Io(error) => error.get_ref().and_then(|inner| inner.downcast_ref()),
             _ => None,
