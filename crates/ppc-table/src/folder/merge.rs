@@ -1,5 +1,7 @@
 //! Makes one column out of a column's share of each part.
 
+use std::collections::HashSet;
+
 use num_bigint::BigInt;
 use num_traits::Zero;
 
@@ -17,6 +19,8 @@ pub(super) struct Merged {
     column: Column,
     /// Whether any part has a number in it.
     has_numbers: bool,
+    /// What its notices say, without their examples.
+    guesses: HashSet<String>,
     /// The first part whose reading rests on a decimal mark, and that mark.
     marked: Option<(String, DecimalMark)>,
 }
@@ -37,7 +41,7 @@ impl Merged {
             Numeric { scale: 0, bound: Zero::zero(), empty_cells: 0, mark: DecimalMark::Point };
         let column =
             Column { numeric: Ok(nothing), text: false, notices: Vec::new(), ..first.clone() };
-        Self { column, has_numbers: false, marked: None }
+        Self { column, has_numbers: false, guesses: HashSet::new(), marked: None }
     }
 
     pub(super) fn name(&self) -> &str {
@@ -49,14 +53,15 @@ impl Merged {
         self.column.longest = self.column.longest.max(own.longest);
         self.has_numbers |= own.numeric.as_ref().is_ok_and(|own| own.empty_cells < share.rows);
         self.column.text |= own.text;
-        // One part's notices stand for those of the parts that repeat them.
-        let known = self.column.notices.len();
-        self.column.notices.extend(
-            own.notices
-                .iter()
-                .skip(known)
-                .map(|notice| Notice::new(format!("{}: {notice}", share.part), notice.setting())),
-        );
+        for notice in &own.notices {
+            // One part's notice stands for those that differ only in their example.
+            let text = notice.to_string();
+            let guess = text.split(", as in ").next().unwrap_or_default();
+            if self.guesses.insert(guess.into()) {
+                let message = format!("{}: {text}", share.part);
+                self.column.notices.push(Notice::new(message, notice.setting()));
+            }
+        }
 
         let checked =
             own.numeric().and_then(|numeric| self.check_mark(share, numeric).map(|()| numeric));

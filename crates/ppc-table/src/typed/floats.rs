@@ -17,6 +17,17 @@ const EXACT_POWERS: [f64; 23] = {
     powers
 };
 
+/// The powers of five that fit in a `u64`.
+const POWERS_OF_FIVE: [u64; 28] = {
+    let mut powers = [1; 28];
+    let mut i = 1;
+    while i < powers.len() {
+        powers[i] = 5 * powers[i - 1];
+        i += 1;
+    }
+    powers
+};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Width {
     Half,
@@ -50,8 +61,10 @@ impl Width {
     pub(super) fn shortest(self, x: f64) -> Short {
         let magnitude = match self {
             Self::Half => HALVES[usize::from(Half::from_f64(x.abs()).to_bits())],
-            Self::Single => parse(zmij::Buffer::new().format_finite(x.abs() as f32)),
-            Self::Double => parse(zmij::Buffer::new().format_finite(x.abs())),
+            Self::Single => ordinary((x.abs() as f32).to_bits().into(), 23, 127)
+                .unwrap_or_else(|| parse(zmij::Buffer::new().format_finite(x.abs() as f32))),
+            Self::Double => ordinary(x.abs().to_bits(), 52, 1023)
+                .unwrap_or_else(|| parse(zmij::Buffer::new().format_finite(x.abs()))),
         };
         Short { digits: if x < 0.0 { -magnitude.digits } else { magnitude.digits }, ..magnitude }
     }
@@ -104,8 +117,42 @@ impl Width {
     }
 }
 
-/// Reads what `zmij` writes of a magnitude: `12.5`, `100.0` or `1.25e-7`.
+/// The shortest decimal of a positive float of ordinary size, from its `bits`, of which
+/// `fraction_bits` lie below an exponent with this `bias`.
+///
+/// It takes one exact product, where a library would write text that has to be read back.
+/// In the unit that makes the gap between two floats 1 to 10 wide, the decimals that
+/// read back include a whole number, and at most one multiple of ten.
 #[inline]
+fn ordinary(bits: u64, fraction_bits: u32, bias: u32) -> Option<Short> {
+    let fraction = bits & ((1 << fraction_bits) - 1);
+    // The float is mantissa/2^halvings.
+    let mantissa = fraction | 1 << fraction_bits;
+    let halvings = (bias + fraction_bits).checked_sub((bits >> fraction_bits) as u32)?;
+    // Below a power of two the gap is narrower, so that is left to the library.
+    if fraction == 0 || halvings == 0 {
+        return None;
+    }
+    // The factor is log₁₀ 2. Subnormals and other tiny floats fall off the table.
+    let scale = ((halvings * 78_913) >> 18) + 1;
+    let fives = u128::from(*POWERS_OF_FIVE.get(scale as usize)?);
+
+    // In units of 10^−scale, the float is center/2^shift, and half its gap is fives/2^shift. The
+    // ends have odd numerators, so no whole number lies right on one.
+    let shift = halvings + 1 - scale;
+    let center = u128::from(2 * mantissa) * fives;
+    let below = ((center - fives) >> shift) as i64;
+    let highest = ((center + fives) >> shift) as i64;
+    let tens = highest / 10;
+    if 10 * tens > below {
+        return Some(Short { digits: tens, scale: scale as i32 - 1 }.trimmed());
+    }
+    let is_odd = (center >> shift) & 1;
+    let nearest = (center + (1 << (shift - 1)) - 1 + is_odd) >> shift;
+    Some(Short { digits: nearest as i64, scale: scale as i32 })
+}
+
+/// Reads what `zmij` writes of a magnitude: `12.5`, `100.0` or `1.25e-7`.
 fn parse(text: &str) -> Short {
     let mut short = Short::default();
     let mut in_fraction = false;
@@ -150,4 +197,33 @@ fn shortest_half(bits: u16) -> Short {
         (least <= most).then(|| Short { digits: nearest.clamp(least, most) as i64, scale })
     };
     (-4..).find_map(at_scale).expect("the steps get finer than any gap").trimmed()
+}
+
+#[cfg(test)]
+mod tests {
+    use ark_std::rand::Rng;
+
+    use super::*;
+
+    #[test]
+    fn the_quick_route_agrees_with_the_library_at_every_exponent() {
+        let mut rng = ark_std::test_rng();
+        let mut quick = 0;
+        for _ in 0..300_000 {
+            // Mantissas that end in zeros give the ties.
+            let zeros = rng.gen_range(0..52);
+            let fraction = rng.gen_range(0..1u64 << 52) >> zeros << zeros;
+            let double = f64::from_bits(rng.gen_range(940..1090) << 52 | fraction);
+            let single = double as f32;
+            let mut text = zmij::Buffer::new();
+            assert_eq!(Width::Double.shortest(double), parse(text.format(double)), "{double}");
+            assert_eq!(
+                Width::Single.shortest(single.into()),
+                parse(text.format(single)),
+                "{single}"
+            );
+            quick += usize::from(ordinary(double.to_bits(), 52, 1023).is_some());
+        }
+        assert!(quick > 150_000);
+    }
 }

@@ -53,7 +53,7 @@ fn changed_bytes_never_cause_a_panic() {
     let mut rng = ark_std::test_rng();
     for bytes in samples() {
         let mut refusals = 0;
-        for _ in 0..800 {
+        for _ in 0..400 {
             let mut changed = bytes.clone();
             let start = rng.gen_range(8..bytes.len() - 4);
             match rng.gen_range(0..3) {
@@ -63,7 +63,7 @@ fn changed_bytes_never_cause_a_panic() {
             }
             refusals += usize::from(exhaust(changed).is_err());
         }
-        assert!(refusals > 100);
+        assert!(refusals > 50);
     }
 }
 

@@ -105,3 +105,15 @@ fn parts_must_agree_on_their_decimal_mark() {
     ]);
     refused(table(&folder).unwrap().columns()[0].numeric(), &["\"b.csv\"", "decimal mark"]);
 }
+
+#[test]
+fn each_guess_about_a_column_is_announced_once() {
+    let parts = [("a.csv", "x\n5%\n"), ("b.csv", "x\n6%\n"), ("c.csv", "x\n(7)\n")];
+    let folder = folder(parts.map(|(name, text)| (name, text.into())));
+    let table = table(&folder).unwrap();
+    let notices: Vec<_> = table.columns()[0].notices().iter().map(ToString::to_string).collect();
+    assert!(
+        matches!(&notices[..], [a, c] if a.contains("a.csv") && c.contains("c.csv")),
+        "{notices:?}"
+    );
+}
