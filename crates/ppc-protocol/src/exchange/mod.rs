@@ -1,5 +1,59 @@
-//! Version 2 of the exchange between a client and its servers.
+//! A whole exchange between a client and the servers of a store: several results, totals, rounded
+//! answers, seals, and tables of several parts.
+//!
+//! The client's side has three steps, and the secret enters only at the last:
+//!
+//! 1. A [`Catalog`] holds the public facts of a store, and an [`Order`] those of a query.
+//! 2. [`Quotes`] weighs every scheme for them. A [`Quote`] fixes all that a server will see but the
+//!    random coefficients.
+//! 3. An [`Exchange`] takes the polynomials. It has each server's [`Outbox`], and decodes.
+//!
+//! A server reads a [`Request`]. [`MonomialSums`] and [`pack_top_bits`] are its arithmetic for totals
+//! and rounded answers, and [`mask`] is the algebra of seals.
+//!
+//! ```
+//! use ppc_protocol::exchange::{Catalog, Order, Quotes};
+//! use ppc_protocol::{Params, SchemeKind, Task, ppc_field::ResidueSystem};
+//!
+//! let bounds = vec![99_999u32.into(); 8];
+//! let system = ResidueSystem::with_bits(80)?;
+//! let catalog = Catalog::new(Params::new(5, 2, 2)?, [2_000_000], system, bounds)?;
+//! let quotes = Quotes::new(&catalog, &Order::new(Task::new(8)).with_totals(1))?;
+//! let best = quotes.choose(None)?;
+//! assert_eq!(best.kind(), SchemeKind::Aligned);
+//! // Four servers send a symbol for each of two positions and three residues.
+//! assert_eq!(best.traffic()?.download_bytes, 4 * 2 * 3 * 4);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod catalog;
+mod check;
+mod envelope;
 pub(crate) mod error;
+mod home;
+pub mod mask;
+mod order;
+mod outbox;
+mod parts;
+mod quote;
+mod request;
+mod rounding;
+mod session;
+mod sums;
+mod target;
+mod terms;
+mod totals;
 
+pub use catalog::{Access, Catalog};
+pub use envelope::{Address, ClassId, Commitment};
 pub use error::ExchangeError;
+pub use order::Order;
+pub use outbox::{Call, Outbox};
+pub use parts::{PartMap, Run};
+pub use quote::{Quote, Quotes};
+pub use request::{ClassesRequest, Request, RowsRequest, Sealing, TotalsRequest};
+pub use rounding::pack_top_bits;
+pub use session::{DecodedRows, DecodedTotals, Exchange};
+pub use sums::MonomialSums;
+pub use target::Target;
+pub use totals::RunningSums;

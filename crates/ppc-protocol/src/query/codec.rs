@@ -92,6 +92,11 @@ impl<'a> Reader<'a> {
         self.bytes.split_off(..len).ok_or(Error::Malformed("it ends early"))
     }
 
+    /// The bytes that are not yet read.
+    pub(crate) fn rest(&self) -> &'a [u8] {
+        self.bytes
+    }
+
     pub(crate) fn array<const N: usize>(&mut self) -> Result<[u8; N], Error> {
         Ok(self.take(N)?.as_chunks().0[0])
     }
