@@ -1,6 +1,7 @@
 use std::io;
 
-use crate::Failure;
+use ppc_protocol::exchange::{ExchangeError, Order};
+use ppc_server::Failure;
 
 /// Why a query gave no result, or only its first rows. Shards count from 1 in messages.
 #[derive(Debug, thiserror::Error)]
@@ -33,15 +34,59 @@ pub enum Error {
         /// The other.
         second: String,
     },
-    /// The store is too narrow for the polynomial, or for one of the candidates.
-    #[error("the result may need {needed} bits, but the store holds {bits}")]
+    /// The residues are too few for the polynomial, a candidate or the digits.
+    #[error("the {} may need {needed} bits, but the query holds {bits}", if *total { "total" } else { "result" })]
     #[non_exhaustive]
     TooWide {
         /// The width that would do.
         needed: u64,
-        /// The store's width.
+        /// The width of the store, or of the residues that the query uses.
         bits: u64,
+        /// Whether it is a total, whose bound is the row's times the rows.
+        total: bool,
     },
+    /// Groups or filters were given without a total.
+    #[error("groups and filters need a total")]
+    NoTotal,
+    /// A group or a filter names something that is neither a label nor a category.
+    #[error("{name:?} is neither a label nor a category; the store has {}", if known.is_empty() { "none".into() } else { format!("{known:?}") })]
+    #[non_exhaustive]
+    NoGroupColumn {
+        /// The name given.
+        name: String,
+        /// The labels and categories.
+        known: Vec<String>,
+    },
+    /// Groups and filters on categories raise a result above the public degree.
+    #[error(
+        "each category that is grouped or filtered by costs a degree, which makes {degree}, above the public degree {limit}"
+    )]
+    #[non_exhaustive]
+    GroupDegree {
+        /// A degree that would do.
+        degree: usize,
+        /// The public degree.
+        limit: usize,
+    },
+    /// The groups of categories, times the results, are past [`Order::MAX_RESULTS`].
+    #[error(
+        "the groups of categories make {results} results, past the limit of {}",
+        Order::MAX_RESULTS
+    )]
+    #[non_exhaustive]
+    TooManyResults {
+        /// Their number.
+        results: usize,
+    },
+    /// The processes that share a query do not fit together.
+    #[error("the query cannot be shared: {0}")]
+    Sharing(&'static str),
+    /// The caller asked the query to stop.
+    #[error("the query was stopped")]
+    Stopped,
+    /// Answers that wait for a slow output found no room in the temporary folder.
+    #[error("answers cannot be kept in the temporary folder until they are written: {0}")]
+    Spool(io::Error),
     /// More servers fell silent during the query than may be offline or faulty.
     #[error("{} of the servers fell silent, but only {allowed} may fail{}", failures.len(), list(failures))]
     #[non_exhaustive]
@@ -69,7 +114,18 @@ pub enum Error {
     Polynomial(#[from] ppc_poly::Error),
     /// The scheme cannot run, or the polynomial does not fit it.
     #[error(transparent)]
-    Protocol(#[from] ppc_protocol::Error),
+    Protocol(ppc_protocol::Error),
+}
+
+impl From<ppc_protocol::Error> for Error {
+    fn from(error: ppc_protocol::Error) -> Self {
+        match error {
+            ppc_protocol::Error::Exchange(ExchangeError::TooWide {
+                needed, bits, total, ..
+            }) => Self::TooWide { needed, bits, total },
+            _ => Self::Protocol(error),
+        }
+    }
 }
 
 fn list(failures: &[(String, Failure)]) -> String {

@@ -1,20 +1,23 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+mod agree;
+mod allowance;
 mod connect;
 mod error;
 mod fetch;
 mod options;
-mod output;
+mod query;
+mod question;
 mod report;
-mod run;
-mod target;
+mod spool;
 
 pub use {num_bigint, num_rational, ppc_poly, ppc_protocol, ppc_store};
 
 pub use connect::Client;
 pub use error::Error;
 pub use options::QueryOptions;
-pub use output::Row;
 pub use ppc_server::{Failure, FailureKind, LocalServer, Server};
-pub use report::Report;
+pub use query::{Line, Portion, Query, Row, Ticket};
+pub use question::{Question, Total};
+pub use report::{Fault, Incident, Report};

@@ -39,13 +39,11 @@ impl Formula {
         Ok(Polynomial::parse(&self.0, names)?)
     }
 
-    #[allow(dead_code)]
     pub(crate) fn results(&self, names: &Names) -> Result<formula::Formula> {
         Ok(formula::Formula::parse(&self.0, names)?)
     }
 
     /// What it needs of a table that has no categories yet.
-    #[allow(dead_code)]
     pub(crate) fn outline(&self, names: &Names) -> Result<Outline> {
         Ok(Outline::parse(&self.0, names)?)
     }
@@ -57,7 +55,6 @@ impl Formula {
 }
 
 /// The conditions of `--where`.
-#[allow(dead_code)]
 pub(crate) fn conditions(texts: &[String]) -> Result<Vec<Condition>> {
     let parse =
         |text: &String| Condition::parse(text).map_err(|e| Failure::from(e).within("--where"));
@@ -85,13 +82,11 @@ impl ListFile {
     }
 
     /// What it needs of a table that has no categories yet.
-    #[allow(dead_code)]
     pub(crate) fn outline(&self, names: &Names) -> Result<Outline> {
         Outline::parse_list(&self.text, names).map_err(|error| self.locate(error))
     }
 
     /// Warns of each place that may not say what was meant.
-    #[allow(dead_code)]
     pub(crate) fn check_numbers(&self, names: &Names, terminal: &Terminal) {
         for warning in formula::list_warnings(&self.text, names) {
             let line = 1 + self.text[..warning.span().start].matches('\n').count();

@@ -19,11 +19,6 @@ pub(crate) struct Needs {
     pub(crate) labels: Vec<usize>,
 }
 
-pub(crate) struct Selection {
-    pub(crate) columns: Vec<usize>,
-    pub(crate) labels: Vec<usize>,
-}
-
 pub(crate) fn names(table: &Table) -> Names {
     Names::new(table.columns().iter().map(|column| column.name()))
 }
@@ -87,7 +82,6 @@ pub(crate) fn choose(
 }
 
 /// Chooses the columns and surveys them, ready for a draft.
-#[allow(dead_code)]
 pub(crate) fn survey(
     table: &mut Table,
     flags: &ColumnFlags,
@@ -97,18 +91,4 @@ pub(crate) fn survey(
     let selection = choose(table, flags, needs, terminal)?;
     let _spinner = terminal.progress("surveying", None);
     Ok(Survey::new(table, &selection)?)
-}
-
-impl Selection {
-    /// `used` are the columns that a formula or a list needs.
-    pub(crate) fn new(
-        table: &Table,
-        flags: &ColumnFlags,
-        used: &[usize],
-        terminal: &Terminal,
-    ) -> Result<Self> {
-        let chosen =
-            choose(table, flags, &Needs { used: used.into(), ..Needs::default() }, terminal)?;
-        Ok(Self { columns: chosen.columns().into(), labels: chosen.labels().into() })
-    }
 }

@@ -1,40 +1,56 @@
 use clap::{Args, value_parser};
+use num_bigint::BigUint;
+use num_rational::BigRational;
 use num_traits::ToPrimitive;
+use ppc_client::{QueryOptions, Total};
+use ppc_poly::{Names, formula};
 use ppc_protocol::{
     Layout, ListShape, Params, Task,
-    num_rational::BigRational,
-    plan::{self, Estimate, MAX_ROWS},
+    exchange::{Catalog, Order, Quote, Quotes},
+    plan::MAX_ROWS,
     ppc_field::ResidueSystem,
 };
 use serde_json::{Value, json};
 
-use super::query::fraction;
 use crate::{
-    failure::{Failure, Result, protocol_help},
-    flags::{BitsFlag, CodeFlags, DegreeFlag, List, Monomials, QueryFlags, ServerFlags, range},
+    delivery::fraction,
+    failure::{Failure, Result},
+    flags::{
+        AnswerFlags, BitsFlag, CodeFlags, DegreeFlag, List, Monomials, QueryFlags, ServerFlags,
+        range,
+    },
     output::Output,
     terminal::{bytes, columns},
 };
 
 const DEFAULT_COLUMNS: usize = 8;
+const DEFAULT_BITS: u64 = 100;
 
 #[derive(Args)]
 pub(crate) struct Plan {
     /// A URL or a shard file of a store that exists
-    #[arg(conflicts_with_all = ["columns", "rows", "bits", "CodeFlags"])]
+    #[arg(conflicts_with_all = ["columns", "rows", "column_digits", "CodeFlags"])]
     server: Option<String>,
     /// The numeric columns of a table that is still to be encoded [default: those of the list, else 8]
     #[arg(long, value_name = "F", value_parser = range(1, Task::MAX_COLUMNS))]
     columns: Option<usize>,
+    /// The digits in each of its numbers
+    #[arg(long, value_name = "D", default_value_t = 5, value_parser = range(1, ppc_table::MAX_DIGITS))]
+    column_digits: usize,
     /// Plan for a list of the F columns and MU−F others of full degree
     #[arg(long, value_name = "MU", conflicts_with_all = ["candidates", "monomials"], value_parser = range(1, ppc_poly::MAX_CANDIDATES))]
     candidate_count: Option<usize>,
     /// The rows of the table
     #[arg(long, value_name = "R", default_value_t = 1_000_000, value_parser = value_parser!(u64).range(0..=MAX_ROWS))]
     rows: u64,
+    /// The results in the formula
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = range(1, formula::MAX_RESULTS))]
+    results: usize,
     /// Print JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    answer: AnswerFlags,
     #[command(flatten)]
     code: CodeFlags,
     #[command(flatten)]
@@ -47,131 +63,165 @@ pub(crate) struct Plan {
     reaching: ServerFlags,
 }
 
-/// What is planned for, apart from the code.
+/// What is planned for.
 struct Subject {
-    task: Task,
-    columns: usize,
-    rows: u64,
-    system: ResidueSystem,
+    catalog: Catalog,
+    order: Order,
     /// Whether the table is still to be encoded.
     open: bool,
 }
 
 impl Subject {
-    fn plan(&self, params: Params) -> Result<plan::Plan> {
-        let plan = if self.open { plan::Plan::with_best_layouts } else { plan::Plan::new };
-        Ok(plan(params, &self.task, self.rows, &self.system)?)
+    fn quotes(&self) -> Result<Quotes> {
+        let quotes = if self.open { Quotes::with_best_layouts } else { Quotes::new };
+        Ok(quotes(&self.catalog, &self.order).map_err(ppc_client::Error::from)?)
+    }
+}
+
+/// Every scheme for the subject, and the best for each k.
+struct Comparison {
+    subject: Subject,
+    quotes: Quotes,
+    trade: Vec<Quote>,
+}
+
+impl Comparison {
+    fn to_json(&self) -> Value {
+        let each = |quotes: &[Quote]| quotes.iter().map(to_json).collect::<Vec<_>>();
+        json!({
+            "best": self.quotes.choose(None).ok().map(|best| best.kind().name()),
+            "bound": fraction(self.quotes.bound()),
+            "schemes": each(self.quotes.all()),
+            "trade": each(&self.trade),
+        })
     }
 }
 
 impl Plan {
     pub(super) fn run(self) -> Result {
-        let (mut subject, params) = if self.server.is_some() || self.reaching.list.is_some() {
-            self.existing()?
-        } else {
-            self.future()?
-        };
-        subject.task = self
-            .candidate_count
-            .map(ListShape::Count)
-            .into_iter()
-            .fold(subject.task, Task::with_list_shape);
-        let plan = subject.plan(params)?;
-        let mut trade = Vec::new();
-        if let (Some(n), None) = (self.code.shards, self.code.data_shards) {
-            // Every k while they are few, and then a sample.
-            let choices = (1..=n)
-                .filter(|k| *k <= 16 || k % n.div_ceil(16) == 0)
-                .map(|k| CodeFlags { data_shards: Some(k), ..self.code });
-            let plans = choices.map_while(|code| {
-                subject.plan(code.params(params.degree(), self.query.threats()).ok()?).ok()
-            });
-            trade.extend(
-                plans.filter_map(|plan| plan.choose(self.query.scheme.kind()).ok().cloned()),
-            );
-        }
         if self.json {
-            let each = |estimates: &[Estimate]| estimates.iter().map(to_json).collect::<Vec<_>>();
-            let best = plan.best().ok().map(|best| best.kind().name());
-            return Output::stdout().json(&json!({"best": best, "bound": fraction(plan.bound()), "schemes": each(plan.estimates()), "trade": each(&trade)}));
+            return Output::stdout().json(&self.to_json()?);
         }
-        Output::stdout().text(&(self.to_text(&plan, &subject, params) + &trade_text(&trade)))
+        let Comparison { subject, quotes, trade } = self.compare()?;
+        Output::stdout().text(&(self.to_text(&quotes, &subject) + &trade_text(&trade)))
     }
 
-    fn existing(&self) -> Result<(Subject, Params)> {
-        let description = self.reaching.describe(self.server.clone())?;
-        let (manifest, params) = (description.manifest(), description.manifest().params());
-        let options = self.query.list()?.add_to(
-            self.query.options(self.degree.degree),
-            &manifest.names(),
-            self.degree.degree.unwrap_or(params.degree()),
-        )?;
-        let (task, columns) =
-            (options.task(manifest, self.query.threats()), manifest.columns().len());
-        Ok((
-            Subject {
-                task,
-                columns,
-                rows: manifest.rows(),
-                system: manifest.system().clone(),
-                open: false,
-            },
-            params,
-        ))
+    pub(crate) fn to_json(&self) -> Result<Value> {
+        Ok(self.compare()?.to_json())
     }
 
-    fn future(&self) -> Result<(Subject, Params)> {
+    fn compare(&self) -> Result<Comparison> {
         let list = self.query.list()?;
+        let exists = self.server.is_some() || self.reaching.list.is_some();
+        let subject = if exists { self.existing(&list)? } else { self.future(&list, self.code)? };
+        let mut trade = Vec::new();
+        if let (Some(n), None, false) = (self.code.shards, self.code.data_shards, exists) {
+            // Every k while they are few, and then a sample.
+            for k in (1..=n).filter(|k| *k <= 16 || k % n.div_ceil(16) == 0) {
+                let code = CodeFlags { data_shards: Some(k), ..self.code };
+                let Ok(quotes) = self.future(&list, code).and_then(|subject| subject.quotes())
+                else {
+                    break;
+                };
+                trade.extend(quotes.choose(self.query.scheme.kind()).ok().cloned());
+            }
+        }
+        Ok(Comparison { quotes: subject.quotes()?, subject, trade })
+    }
+
+    fn with_shape(&self, task: Task) -> Task {
+        self.candidate_count.map(ListShape::Count).into_iter().fold(task, Task::with_list_shape)
+    }
+
+    fn existing(&self, list: &List) -> Result<Subject> {
+        let description = self.reaching.describe(self.server.clone())?;
+        let manifest = description.newest();
+        let degree = self.degree.degree.unwrap_or(manifest.params().degree());
+        let options = self.answer.add_to(self.query.options(self.degree.degree));
+        let options = self.bits.bits.into_iter().fold(options, QueryOptions::with_bits);
+        let options = list.add_to(options, &manifest.names(), degree)?;
+        // A plan never depends on the polynomials, so constants stand in for them.
+        let constants =
+            formula::Formula::parse(&vec!["1"; self.results].join(";"), &Names::new([""; 0]))?;
+        let question = self.answer.question(constants, &manifest)?;
+        let order = options.order(&manifest, self.query.threats(), &question)?;
+        let order = order.clone().with_task(self.with_shape(order.task().clone()));
+        let outdated = manifest.format() == 1 && !description.can(ppc_server::VERSION_2);
+        let order = if outdated { order.with_version_1() } else { order };
+        Ok(Subject { catalog: ppc_server::catalog(&manifest)?, order, open: false })
+    }
+
+    fn future(&self, list: &List, code: CodeFlags) -> Result<Subject> {
         let candidates =
-            if let List::File(file) = &list { Some(file.parse(&file.names()?)?) } else { None };
+            if let List::File(file) = list { Some(file.parse(&file.names()?)?) } else { None };
         let listed =
             candidates.as_ref().and_then(|list| list.columns().last().map(|last| last + 1));
         let columns = self.columns.or(listed).unwrap_or(DEFAULT_COLUMNS);
-        let degree = self
-            .degree
-            .degree
-            .or(candidates.as_ref().map(|list| list.degree()))
-            .unwrap_or(DegreeFlag::DEFAULT);
+        let listed_degree = candidates.as_ref().map(|list| list.degree());
+        let degree = self.degree.degree.or(listed_degree).unwrap_or(DegreeFlag::DEFAULT);
         let task = Task::new(columns).with_threats(self.query.threats()).with_degree(degree);
         let task = match list {
             List::Monomials(Monomials::All) => task.with_list_shape(ListShape::Monomials),
             List::Monomials(Monomials::Nonparallel) => task.with_list_shape(ListShape::Nonparallel),
             _ => candidates.into_iter().fold(task, Task::with_candidates),
         };
-        let system =
-            ResidueSystem::with_bits(self.bits.bits.unwrap_or(100)).map_err(Failure::usage)?;
-        Ok((
-            Subject { task, columns, rows: self.rows, system, open: true },
-            self.code.params(degree, self.query.threats())?,
-        ))
+
+        let total = self.answer.total();
+        let results = self.results + usize::from(total == Some(Total::Mean));
+        let mut order = Order::new(self.with_shape(task)).with_results(results);
+        order = total.map(|_| 1).into_iter().fold(order, Order::with_totals);
+        order = self.answer.digits.into_iter().fold(order, Order::with_digits);
+        order = self.answer.range.clone().into_iter().fold(order, Order::with_rows);
+
+        let system = ResidueSystem::with_bits(self.bits.bits.unwrap_or(DEFAULT_BITS))
+            .map_err(Failure::usage)?;
+        let bound =
+            (BigUint::from(10u8).pow(self.column_digits as u32) - 1u8).min(system.capacity());
+        let params = code.params(degree, self.query.threats())?;
+        Ok(Subject {
+            catalog: Catalog::new(params, [self.rows], system, vec![bound; columns])?,
+            order,
+            open: true,
+        })
     }
 
-    fn to_text(&self, plan: &plan::Plan, subject: &Subject, params: Params) -> String {
-        let best = plan.best().ok().map(Estimate::kind);
+    fn to_text(&self, plan: &Quotes, subject: &Subject) -> String {
+        let catalog = &subject.catalog;
+        let params = catalog.params();
+        let best = plan.choose(None).ok().map(Quote::kind);
         let mut rows = vec![
             ["", "scheme", "layout", "rate", "of bound", "up", "down", "each shard", "padding"]
                 .map(String::from)
                 .to_vec(),
         ];
-        for estimate in plan.estimates() {
+        for quote in plan.all() {
             let mut row = vec![
-                if best == Some(estimate.kind()) { "*" } else { "" }.into(),
-                estimate.kind().to_string(),
+                if best == Some(quote.kind()) { "*" } else { "" }.into(),
+                quote.kind().to_string(),
             ];
-            if let Some(rate) = estimate.rate() {
+            if let Some(rate) = quote.rate() {
                 let share = format!("{:.0}%", 100.0 * float(&rate) / float(plan.bound()));
-                row.extend([estimate.params().layout().to_string(), short(&rate), share]);
+                row.extend([quote.params().layout().to_string(), short(&rate), share]);
             }
-            match estimate.traffic() {
+            match quote.traffic() {
                 Ok(traffic) => row.extend([
                     bytes(traffic.upload_bytes),
                     bytes(traffic.download_bytes),
-                    bytes(estimate.shard_bytes()),
+                    bytes(quote.shard_bytes()),
                     format!("{} rows", traffic.padding_rows),
                 ]),
                 Err(error) => row.push(reason(&error)),
             }
             rows.push(row);
+        }
+        let mut remarks = String::new();
+        if let Some(error) =
+            plan.choose(self.query.scheme.kind()).ok().and_then(|chosen| chosen.check_width().err())
+        {
+            remarks += &format!("The store is too narrow: {}.\n", reason(&error));
+        }
+        if self.answer.has_groups_or_filters() {
+            remarks += "Totals are counted for one class of rows. Each further label's value multiplies their download.\n";
         }
         let advice = match plan.choose(self.query.scheme.kind()) {
             Ok(chosen) if subject.open => format!(
@@ -183,13 +233,13 @@ impl Plan {
             Err(_) => "There is nothing to run with these flags.\n".into(),
         };
         format!(
-            "{} rows of {} columns in {} residues; n = {}, k = {}, degree {}\n\n{}\n* moves the fewest bytes. The outer bound on the rate is {}.\n{advice}",
-            subject.rows,
-            subject.columns,
-            subject.system.fields().len(),
+            "{} rows of {} columns in {} residues; n = {}, k = {}, degree {}\n\n{}\n* moves the fewest bytes. The outer bound on the rate is {}.\n{remarks}{advice}",
+            catalog.parts().rows(),
+            catalog.columns(),
+            catalog.system().fields().len(),
             params.shards(),
             params.data_shards(),
-            subject.task.degree(params),
+            subject.order.task().degree(params),
             columns(&rows),
             short(plan.bound()),
         )
@@ -211,14 +261,14 @@ impl Plan {
     }
 }
 
-fn trade_text(trade: &[Estimate]) -> String {
-    let row = |estimate: &Estimate| {
-        let (params, shard) = (estimate.params(), estimate.shard_bytes());
+fn trade_text(trade: &[Quote]) -> String {
+    let row = |quote: &Quote| {
+        let (params, shard) = (quote.params(), quote.shard_bytes());
         Some(vec![
             params.data_shards().to_string(),
-            estimate.kind().to_string(),
-            short(&estimate.rate()?),
-            bytes(estimate.traffic().ok()?.download_bytes),
+            quote.kind().to_string(),
+            short(&quote.rate()?),
+            bytes(quote.traffic().ok()?.download_bytes),
             bytes(shard),
             bytes(shard * params.shards() as u128),
             (params.shards() - params.dimension()).to_string(),
@@ -254,23 +304,25 @@ fn reason(error: &ppc_protocol::Error) -> String {
     } else {
         error.to_string()
     };
-    [Some(cause), protocol_help(error)].into_iter().flatten().collect::<Vec<_>>().join("; ")
+    let failure = Failure::from(ppc_client::Error::from(error.clone()));
+    [Some(cause.as_str()), failure.help()].into_iter().flatten().collect::<Vec<_>>().join("; ")
 }
 
-fn to_json(estimate: &Estimate) -> Value {
+fn to_json(quote: &Quote) -> Value {
     let count =
         |count: u128| u64::try_from(count).map_or_else(|_| json!(count as f64), Value::from);
-    let mut entry = json!({"scheme": estimate.kind().name()});
-    if let Some(rate) = estimate.rate() {
+    let mut entry = json!({"scheme": quote.kind().name()});
+    if let Some(rate) = quote.rate() {
         entry["rate"] = fraction(&rate).into();
-        entry["k"] = estimate.params().data_shards().into();
-        entry["layout"] = estimate.params().layout().to_string().into();
+        entry["k"] = quote.params().data_shards().into();
+        entry["layout"] = quote.params().layout().to_string().into();
     }
-    match estimate.traffic() {
+    match quote.traffic() {
         Ok(traffic) => {
             entry["upload_bytes"] = count(traffic.upload_bytes);
             entry["download_bytes"] = count(traffic.download_bytes);
-            entry["shard_bytes"] = count(estimate.shard_bytes());
+            entry["shard_bytes"] = count(quote.shard_bytes());
+            entry["residues"] = quote.residues().into();
             entry["padding_rows"] = traffic.padding_rows.into();
         }
         Err(error) => entry["unavailable"] = reason(&error).into(),

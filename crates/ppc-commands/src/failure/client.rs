@@ -1,25 +1,64 @@
 //! The flags that help when a query fails.
 
+use ppc_client::{Error, FailureKind};
+use ppc_protocol::exchange::ExchangeError;
+
 use super::Failure;
 
-impl From<ppc_client::Error> for Failure {
-    fn from(error: ppc_client::Error) -> Self {
-        use ppc_client::Error;
+/// The way out of an order that a store cannot meet.
+fn exchange_help(error: &ExchangeError) -> Option<String> {
+    Some(match error {
+        ExchangeError::TooWide { needed, .. } => wider(*needed),
+        ExchangeError::NarrowStore { needed, bits, .. } => {
+            format!("use --bits {bits} or less, or encode with --bits {needed}")
+        }
+        ExchangeError::Range { rows: 0, .. } => "leave out --range".into(),
+        ExchangeError::Range { rows, .. } => format!("give a --range within 1:{rows}"),
+        ExchangeError::SealedScheme => "leave out --scheme".into(),
+        ExchangeError::SealedRows => "ask for a total with --sum or --mean".into(),
+        ExchangeError::SealedTotal => {
+            "use --sum or --mean without --range and --monomials nonparallel".into()
+        }
+        _ => return None,
+    })
+}
+
+fn wider(needed: u64) -> String {
+    format!(
+        "encode with --bits {needed} and query with no lower --bits, or round with --digits, to fewer if you did"
+    )
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
         let help = match error {
+            Error::Protocol(ppc_protocol::Error::Exchange(error)) => {
+                return Self::new(&error, exchange_help(&error).as_deref());
+            }
             Error::Protocol(error) => return error.into(),
             Error::Polynomial(error) => return error.into(),
             Error::Output(error) => return error.into(),
-            Error::TooWide { needed, .. } => format!("encode with --bits {needed}"),
+            Error::TooWide { needed, .. } => wider(needed),
             Error::Silent { ref failures, .. } => {
-                format!("try again, with --offline {} or a longer --timeout", failures.len())
+                if failures.iter().any(|(_, failure)| failure.kind() == FailureKind::Quota) {
+                    "ask those operators for a larger quota, or ask for fewer results".into()
+                } else {
+                    format!("try again, with --offline {} or a longer --timeout", failures.len())
+                }
             }
             Error::Corrupt { .. } => {
-                "use a higher --faulty; note that a lying server can watch whether you ask again"
-                    .into()
+                "use a higher --faulty, and mend any server that was left out; note that a lying server can watch whether you ask again".into()
             }
             Error::NoServers { .. } | Error::Dissent { .. } => {
                 "check the addresses, the tokens and --ca-cert".into()
             }
+            Error::NoTotal => "add --sum or --mean".into(),
+            Error::NoGroupColumn { .. } => "encode with --label or --category for that column".into(),
+            Error::GroupDegree { degree, .. } => {
+                format!("encode and query with --degree {degree}, or use a label (--label), which costs none")
+            }
+            Error::TooManyResults { .. } => "group by fewer categories, or by labels (--label)".into(),
+            Error::Spool(_) => "set TMPDIR to a folder with more room, or write to a faster output".into(),
             _ => return Self::new(error, None),
         };
         Self::new(error, help.as_str())

@@ -13,7 +13,6 @@ use std::{
     path::Path,
 };
 
-pub(crate) use protocol::protocol_help;
 pub(crate) use table::{setting_flags, table_help};
 
 pub(crate) type Result<T = (), E = Failure> = std::result::Result<T, E>;

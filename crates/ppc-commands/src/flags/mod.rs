@@ -1,11 +1,13 @@
 //! The groups of flags that commands share, each with what it builds.
 
+mod answer;
 mod code;
 mod columns;
 mod query;
 mod server;
 mod table;
 
+pub(crate) use answer::{AnswerFlags, QueryBitsFlag, split_names};
 use clap::builder::RangedU64ValueParser;
 pub(crate) use code::{BitsFlag, CodeFlags, DegreeFlag};
 pub(crate) use columns::ColumnFlags;

@@ -10,7 +10,7 @@ use ppc_poly::{Candidates, Names};
 use ppc_protocol::{Params, SchemeKind, Threats};
 
 use super::range;
-use crate::{failure::Result, formula::ListFile};
+use crate::{failure::Result, formula::ListFile, terminal::Terminal};
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(crate) enum Monomials {
@@ -72,6 +72,13 @@ pub(crate) enum List {
 }
 
 impl List {
+    /// Warns of each place in a file's list that may not say what was meant.
+    pub(crate) fn check_numbers(&self, names: &Names, terminal: &Terminal) {
+        if let Self::File(file) = self {
+            file.check_numbers(names, terminal);
+        }
+    }
+
     /// The options with this list. `degree` is that of the monomials.
     pub(crate) fn add_to(
         &self,
@@ -122,10 +129,16 @@ pub(crate) struct ResultFlags {
     /// Round results to D decimals, half to even
     #[arg(long, value_name = "D", value_parser = value_parser!(u32).range(0..=1000))]
     pub(crate) round: Option<u32>,
-    /// Write the result to FILE, whole or not at all
+    /// Write the result to FILE, whole or not at all; as Parquet or Arrow if it ends in .parquet or .arrow
     #[arg(short, long, value_name = "FILE")]
     pub(crate) output: Option<PathBuf>,
     /// Write the scheme, the rate, the bytes moved and the failed servers to FILE, as JSON
     #[arg(long, value_name = "FILE")]
     pub(crate) report: Option<PathBuf>,
+}
+
+impl ResultFlags {
+    pub(crate) fn add_to(&self, options: QueryOptions) -> QueryOptions {
+        self.round.into_iter().fold(options, QueryOptions::with_round)
+    }
 }

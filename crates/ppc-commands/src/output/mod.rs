@@ -41,7 +41,6 @@ impl Output {
     }
 
     /// The outputs of `--output` and `--report`, which must also differ from each other.
-    #[allow(dead_code)]
     pub(crate) fn with_report(
         output: Option<&Path>,
         report: Option<&Path>,

@@ -59,7 +59,6 @@ pub(crate) fn read_token(path: &Path) -> Result<Token> {
 
 impl ServerFlags {
     /// Every file that [`ServerFlags::servers`] reads for these arguments. No output may be one.
-    #[allow(dead_code)]
     pub(crate) fn inputs(&self, arguments: &[String]) -> Result<Vec<PathBuf>> {
         let mut files = self.ca_cert.clone();
         files.extend(self.list.clone());
