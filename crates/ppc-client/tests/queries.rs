@@ -6,8 +6,8 @@ use num_rational::BigRational;
 use ppc_client::{Client, Error, Failure, FailureKind, LocalServer, QueryOptions, Row, Server};
 use ppc_poly::{Candidates, Polynomial};
 use ppc_protocol::{Params, SchemeKind, Threats};
+use ppc_store::ppc_table::{Options, Table};
 use ppc_store::{Description, Encoder, Manifest};
-use ppc_table::{Options, Table};
 
 /// A server whose answers pass through a function.
 #[derive(Debug)]
