@@ -2,7 +2,10 @@ use std::fmt;
 
 use num_bigint::BigUint;
 
-use crate::{SchemeKind, limits::Limit};
+use crate::{
+    kind::{Label, SchemeKind},
+    limits::Limit,
+};
 
 /// Why a scheme cannot be set up, asked, answered or decoded.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -40,11 +43,13 @@ pub enum Error {
     #[error("the systematic layout stores plain values, so it cannot be secure")]
     SecureSystematic,
     /// A scheme cannot meet the task.
-    #[error("{scheme} {requirement}")]
+    #[error("{name} {requirement}")]
     #[non_exhaustive]
     Unsupported {
         /// The scheme.
         scheme: SchemeKind,
+        /// Its name, which tells outside schemes apart.
+        name: &'static str,
         /// What it needs.
         requirement: Requirement,
     },
@@ -147,6 +152,10 @@ pub enum Requirement {
         /// The number at hand.
         available: usize,
     },
+    /// Storage by a Reed–Solomon code.
+    ReedSolomon,
+    /// Something else, in words that follow the scheme's name: "needs an even number of servers".
+    Other(&'static str),
 }
 
 impl fmt::Display for Requirement {
@@ -161,10 +170,44 @@ impl fmt::Display for Requirement {
             Self::NoCollusion => "is not private against servers that collude",
             Self::NoFailures => "bears no offline or faulty server",
             Self::PlainStorage => "does not run on secure storage",
+            Self::ReedSolomon => "runs only on a Reed–Solomon code",
+            Self::Other(words) => words,
             Self::Servers { needed, available } => {
                 return write!(f, "needs {needed} servers, but has {available}");
             }
         })
+    }
+}
+
+impl Requirement {
+    /// An error unless it `holds`. [`Error::blaming`] fills in the scheme.
+    pub(crate) fn check(self, holds: bool) -> Result<(), Error> {
+        let name = "the scheme";
+        let unmet = || Error::Unsupported { scheme: SchemeKind::Outside, name, requirement: self };
+        if holds { Ok(()) } else { Err(unmet()) }
+    }
+}
+
+impl Error {
+    /// Names the scheme in an unmet requirement.
+    pub(crate) fn blaming(self, label: Label) -> Self {
+        match self {
+            Self::Unsupported { requirement, .. } => {
+                Self::Unsupported { scheme: label.kind, name: label.name, requirement }
+            }
+            other => other,
+        }
+    }
+}
+
+impl Limit {
+    /// Returns `size` if it is within the limit.
+    pub(crate) fn check(self, size: impl Into<BigUint>) -> Result<usize, Error> {
+        let size = size.into();
+        match u64::try_from(&size) {
+            Ok(small) if small <= self.max() => Ok(usize::try_from(small).unwrap_or(usize::MAX)),
+            _ => Err(Error::TooLarge { limit: self, size }),
+        }
     }
 }
 
@@ -183,6 +226,17 @@ pub(crate) fn check_range(
     } else {
         Err(Error::Parameter { name, value, min, max })
     }
+}
+
+pub(crate) fn check_degree(degree: usize, limit: usize) -> Result<(), Error> {
+    if degree <= limit { Ok(()) } else { Err(Error::Degree { degree, limit }) }
+}
+
+pub(crate) fn check_columns(used: &[usize], columns: usize) -> Result<(), Error> {
+    ensure(
+        used.iter().all(|&column| column < columns),
+        "a polynomial uses a column that the table lacks",
+    )
 }
 
 pub(crate) fn ensure(holds: bool, expectation: &'static str) -> Result<(), Error> {

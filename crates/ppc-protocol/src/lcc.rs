@@ -24,15 +24,14 @@
 //! ```
 
 use ppc_field::Field;
-use ppc_poly::Polynomial;
+use ppc_poly::{FieldPolynomial, Polynomial};
 
 use crate::{
     Decoder, Error, Query, Storage, Threats,
-    decoder::{Decode, Heard},
-    error::check_range,
-    query::{Body, sums::Sums},
-    scheme::element,
-    task::check_degree,
+    construction::secret::varying_part,
+    decoder::Affine,
+    error::{check_degree, check_range, ensure},
+    heard::Heard,
 };
 
 /// A query for each server, and the decoder. Collusion plays no part.
@@ -46,37 +45,51 @@ pub fn query<F: Field>(
     polynomial: &Polynomial,
     threats: Threats,
 ) -> Result<(Vec<Query<F>>, Decoder<F>), Error> {
-    let (field, params) = (storage.field(), storage.params());
-    check_degree(polynomial.degree(), params.degree())?;
-    let dimension = params.dimension_at(polynomial.degree());
-    check_range(
-        "offline plus twice the faulty servers",
-        threats.redundancy(),
-        0,
-        params.shards() - dimension,
-    )?;
-    let body = Body::Sums(Sums::plain(vec![polynomial.without_constant().reduce(field)?]));
-    let queries: Vec<_> =
-        (0..params.shards()).map(|server| Query { field, server, body: body.clone() }).collect();
-    let affine = [field.one(), element(field, &polynomial.constant_term())?];
-    let decoder =
-        Decoder::new(storage, threats, &queries, Box::new(Interpolate { dimension }), affine);
+    check_degree(polynomial.degree(), storage.params().degree())?;
+    let field = storage.field();
+    // Terms that vanish in this field stay, so that all residues of a table are asked alike.
+    let asked = polynomial.without_constant().reduce(field)?;
+    let constant = Polynomial::constant(polynomial.constant_term()).reduce(field)?.constant_term();
+    ask(storage, asked, constant, threats)
+}
+
+/// [`query`] for a polynomial with coefficients from the whole field.
+///
+/// # Errors
+///
+/// If the polynomial is over another field, or as [`query`].
+pub fn query_in_field<F: Field>(
+    storage: &Storage<F>,
+    polynomial: &FieldPolynomial<F>,
+    threats: Threats,
+) -> Result<(Vec<Query<F>>, Decoder<F>), Error> {
+    let same_field = polynomial.is_over(storage.field());
+    ensure(same_field, "the polynomial is over another field than the storage")?;
+    let asked = varying_part(polynomial);
+    check_degree(asked.degree(), storage.params().degree())?;
+    ask(storage, asked, polynomial.constant_term(), threats)
+}
+
+/// The constant is added at home, so that padding decodes to zero and can be checked.
+fn ask<F: Field>(
+    storage: &Storage<F>,
+    asked: FieldPolynomial<F>,
+    constant: F::Element,
+    threats: Threats,
+) -> Result<(Vec<Query<F>>, Decoder<F>), Error> {
+    let field = storage.field();
+    let params = storage.params();
+    let dimension = params.dimension_at(asked.degree());
+    let spare = params.shards() - dimension;
+    check_range("offline plus twice the faulty servers", threats.redundancy(), 0, spare)?;
+
+    let queries = Query::plain(field, 0..params.shards(), vec![asked]);
+    let storage = storage.clone();
+    let decode = move |heard: &mut Heard<'_, F>| {
+        heard.keep_right(&storage, dimension)?;
+        storage.interpolate_rows(heard.first_stripe(), heard.answers())
+    };
+    let affine = Affine::new(field.one(), constant);
+    let decoder = Decoder::new(&queries, params.data_shards(), threats, Box::new(decode), affine);
     Ok((queries, decoder))
-}
-
-struct Interpolate {
-    dimension: usize,
-}
-
-impl<F: Field> Decode<F> for Interpolate {
-    fn decode(
-        &self,
-        storage: &Storage<F>,
-        first_stripe: u64,
-        _: usize,
-        heard: &mut Heard<'_, F>,
-    ) -> Result<Vec<F::Element>, Error> {
-        heard.keep_right(storage, self.dimension)?;
-        storage.interpolate_rows(first_stripe, &heard.answers)
-    }
 }

@@ -1,21 +1,31 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+mod coins;
+pub mod construction;
 mod decoder;
 pub mod entropy;
 mod error;
 pub mod exchange;
 pub mod explain;
+mod field_list;
+mod heard;
+mod kind;
 pub mod lcc;
 pub mod limits;
+mod list;
 mod params;
 pub mod plan;
+pub mod privacy;
+mod problem;
 mod profile;
 mod query;
+mod rate;
 pub mod rates;
 mod scheme;
 mod storage;
 mod task;
+mod threats;
 pub mod wire;
 
 pub use {
@@ -23,10 +33,14 @@ pub use {
     ppc_poly,
 };
 
+pub use coins::Coins;
 pub use decoder::{Decoded, Decoder};
 pub use error::{Error, Requirement};
+pub use kind::SchemeKind;
+pub use list::ListShape;
 pub use params::{Layout, Params};
 pub use query::{Answer, Query};
-pub use scheme::{Scheme, SchemeKind};
-pub use storage::{Shard, Storage};
-pub use task::{ListShape, Task, Threats};
+pub use scheme::Scheme;
+pub use storage::{LinearStorage, Shard, Storage};
+pub use task::Task;
+pub use threats::Threats;

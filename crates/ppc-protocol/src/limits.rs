@@ -5,10 +5,6 @@
 
 use std::fmt;
 
-use num_bigint::BigUint;
-
-use crate::Error;
-
 /// A quantity with an upper limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -31,6 +27,10 @@ pub enum Limit {
     Work,
     /// The points at which an entropy calculation evaluates a polynomial.
     EntropyPoints,
+    /// The runs of a privacy check: its secrets times the outcomes of their coins.
+    PrivacyRuns,
+    /// The bytes that a privacy check compares, over all runs and coalitions.
+    PrivacyBytes,
 }
 
 impl Limit {
@@ -45,15 +45,8 @@ impl Limit {
             Self::SegmentSymbols => 1 << 26,
             Self::Work => 1 << 36,
             Self::EntropyPoints => 1 << 24,
-        }
-    }
-
-    /// Returns `size` if it is within the limit.
-    pub(crate) fn check(self, size: impl Into<BigUint>) -> Result<usize, Error> {
-        let size = size.into();
-        match u64::try_from(&size) {
-            Ok(small) if small <= self.max() => Ok(usize::try_from(small).unwrap_or(usize::MAX)),
-            _ => Err(Error::TooLarge { limit: self, size }),
+            Self::PrivacyRuns => 1 << 20,
+            Self::PrivacyBytes => 1 << 29,
         }
     }
 }
@@ -70,6 +63,8 @@ impl fmt::Display for Limit {
             Self::SegmentSymbols => "symbols in one segment",
             Self::Work => "operations for one request",
             Self::EntropyPoints => "points to enumerate",
+            Self::PrivacyRuns => "runs of a privacy check",
+            Self::PrivacyBytes => "bytes to compare in a privacy check",
         })
     }
 }

@@ -36,6 +36,15 @@ impl FromStr for Layout {
 }
 
 /// How a table is coded, apart from the field. It always has k̃ ≤ n.
+///
+/// ```
+/// use ppc_protocol::Params;
+///
+/// // A product of two lines is a parabola, which three points determine.
+/// assert_eq!(Params::new(5, 2, 2)?.decoding_dimension(), 3);
+/// assert!(Params::new(5, 3, 3).is_err());
+/// # Ok::<(), ppc_protocol::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Params {
     shards: usize,
@@ -91,6 +100,7 @@ impl Params {
 
     fn checked(self) -> Result<Self, Error> {
         let Self { shards, data_shards, degree, secure, layout } = self;
+        // The ranges come first, so that k̃ cannot overflow.
         check_range("the degree", degree, 1, ppc_poly::MAX_DEGREE)?;
         check_range("the number of data shards", data_shards, 1, Self::MAX_SHARDS)?;
         check_range("the number of secure shards", secure, 0, Self::MAX_SHARDS)?;
@@ -149,6 +159,7 @@ impl Params {
     pub fn point_sets(&self) -> usize {
         match self.layout {
             Layout::Staggered => {
+                // Enough for the n − k̃ results of a window of `aligned` to lie on different points.
                 (self.shards - self.decoding_dimension()).div_ceil(self.data_shards).max(1)
             }
             Layout::Lagrange | Layout::Systematic => 1,

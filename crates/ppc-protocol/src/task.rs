@@ -1,116 +1,27 @@
 use itertools::Itertools;
-use num_bigint::BigUint;
-use ppc_poly::{Candidates, MAX_CANDIDATES, Monomial, count};
+use ppc_field::Field;
+use ppc_poly::{Candidates, FieldCandidates, MAX_CANDIDATES, Monomial, count};
 
 use crate::{
-    Error, Params,
-    error::{check_range, ensure},
+    Error, ListShape, Params, Threats,
+    error::{check_columns, check_degree, check_range, ensure},
     limits::Limit,
+    list::List,
 };
 
-/// What the servers may do during a query. By default they neither collude nor fail.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Threats {
-    collude: usize,
-    offline: usize,
-    faulty: usize,
-    detected: usize,
-}
-
-impl Default for Threats {
-    fn default() -> Self {
-        Self { collude: 1, offline: 0, faulty: 0, detected: 0 }
-    }
-}
-
-impl Threats {
-    /// Any `servers` may pool what they see. This is at least 1.
-    #[must_use]
-    pub fn with_collude(self, servers: usize) -> Self {
-        Self { collude: servers.max(1), ..self }
-    }
-
-    /// Any `servers` may give no answer.
-    #[must_use]
-    pub fn with_offline(self, servers: usize) -> Self {
-        Self { offline: servers, ..self }
-    }
-
-    /// Any further `servers` may answer wrongly, or not at all.
-    #[must_use]
-    pub fn with_faulty(self, servers: usize) -> Self {
-        Self { faulty: servers, ..self }
-    }
-
-    /// Any `servers` beyond the faulty ones may lie too. That gives an error and never a wrong result.
-    /// Each takes one spare server, where correcting it would take two.
-    #[must_use]
-    pub fn with_detected(self, servers: usize) -> Self {
-        Self { detected: servers, ..self }
-    }
-
-    /// The further liars that are detected, but not corrected (d).
-    pub fn detected(&self) -> usize {
-        self.detected
-    }
-
-    /// The servers that may pool what they see (t).
-    pub fn collude(&self) -> usize {
-        self.collude
-    }
-
-    /// The servers that may give no answer (s).
-    pub fn offline(&self) -> usize {
-        self.offline
-    }
-
-    /// The servers that may answer wrongly (b).
-    pub fn faulty(&self) -> usize {
-        self.faulty
-    }
-
-    /// The answers that failures use up: s + 2b + d.
-    pub(crate) fn redundancy(&self) -> usize {
-        self.faulty.saturating_mul(2).saturating_add(self.offline).saturating_add(self.detected)
-    }
-
-    /// The answers that all threats use up in a one-shot scheme: t − 1 + s + 2b + d.
-    pub(crate) fn overhead(&self) -> usize {
-        self.redundancy().saturating_add(self.collude - 1)
-    }
-}
-
-/// A candidate list known by its size alone, for rates and plans. No query can be made from it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum ListShape {
-    /// μ candidates, as in the paper: the f columns and others of full degree, with rank min(μ, M).
-    Count(usize),
-    /// All monomials up to the degree.
-    Monomials,
-    /// The nonparallel monomials up to the degree.
-    Nonparallel,
-}
-
-impl ListShape {
-    /// The number of candidates (μ).
-    pub fn count(self, columns: usize, degree: usize) -> BigUint {
-        match self {
-            Self::Count(count) => count.into(),
-            Self::Monomials => count::monomials(columns, degree),
-            Self::Nonparallel => count::nonparallel_monomials(columns, degree),
-        }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum List {
-    None,
-    Given(Candidates),
-    Shaped(ListShape),
-}
-
 /// All that is public about a query. Every choice that a server can see follows from it.
+///
+/// ```
+/// use ppc_protocol::{Params, Task, ppc_poly::{Candidates, Names}};
+///
+/// let store = Params::new(7, 2, 3)?;
+/// assert_eq!(Task::new(2).degree(store), 3);
+///
+/// // A list lowers the public degree to its own.
+/// let list = Candidates::parse("x\nx*y", &Names::new(["x", "y"]))?;
+/// assert_eq!(Task::new(2).with_candidates(list).degree(store), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Task {
     pub(crate) columns: usize,
@@ -132,7 +43,14 @@ impl Task {
     /// The polynomial is one of a public list.
     #[must_use]
     pub fn with_candidates(self, candidates: Candidates) -> Self {
-        Self { list: List::Given(candidates), ..self }
+        Self { list: List::Rational(candidates), ..self }
+    }
+
+    /// The polynomial is one of a public list with coefficients from the whole of a field. The task
+    /// then fits only storage over that field.
+    #[must_use]
+    pub fn with_field_candidates<F: Field>(self, candidates: FieldCandidates<F>) -> Self {
+        Self { list: List::in_field(candidates), ..self }
     }
 
     /// The polynomial is one of a list of this shape.
@@ -161,13 +79,13 @@ impl Task {
 
     /// The public degree on a store with these parameters.
     pub fn degree(&self, params: Params) -> usize {
-        self.degree.or(self.candidates().map(Candidates::degree)).unwrap_or(params.degree())
+        self.degree_or(params.degree())
     }
 
-    /// The list, if one is given in full.
+    /// The list, if one is given in full and with rational coefficients.
     pub fn candidates(&self) -> Option<&Candidates> {
         match &self.list {
-            List::Given(candidates) => Some(candidates),
+            List::Rational(candidates) => Some(candidates),
             _ => None,
         }
     }
@@ -177,80 +95,48 @@ impl Task {
         self.threats
     }
 
+    pub(crate) fn degree_or(&self, stored: usize) -> usize {
+        self.degree.or_else(|| self.list.degree()).unwrap_or(stored)
+    }
+
     /// The servers that can be asked, ascending.
+    #[allow(dead_code)]
     pub(crate) fn servers(&self, params: Params) -> Vec<usize> {
-        self.servers.clone().unwrap_or_else(|| (0..params.shards()).collect())
+        self.servers_among(params.shards())
+    }
+
+    pub(crate) fn servers_among(&self, shards: usize) -> Vec<usize> {
+        self.servers.clone().unwrap_or_else(|| (0..shards).collect())
     }
 
     /// The public monomials of a one-shot scheme, ascending: those that the list has, or else all up
     /// to the degree.
-    #[allow(dead_code)]
     pub(crate) fn monomials(&self, params: Params) -> Result<Vec<Monomial>, Error> {
-        if let Some(list) = self.candidates() {
-            let support = crate::profile::support(list);
+        self.check(params.shards(), params.degree())?;
+        if let Some(support) = self.list.support() {
             Limit::Monomials.check(support.len())?;
             return Ok(support);
         }
-        let degree = self.on(params)?.degree;
+        let degree = self.degree(params);
         Limit::Monomials.check(count::monomials(self.columns, degree))?;
         Ok(Monomial::all(self.columns, degree).collect())
     }
 
-    /// Checks the task against a store.
-    pub(crate) fn on(&self, params: Params) -> Result<Setting, Error> {
+    /// Checks the task against a store of so many shards, made for degrees up to `stored`.
+    pub(crate) fn check(&self, shards: usize, stored: usize) -> Result<(), Error> {
         check_range("the number of columns", self.columns, 1, Self::MAX_COLUMNS)?;
-        let degree = self.degree(params);
+        let degree = self.degree_or(stored);
         check_range("the degree", degree, 1, ppc_poly::MAX_DEGREE)?;
-        check_degree(degree, params.degree())?;
-        match &self.list {
-            List::None => {}
-            List::Given(candidates) => {
-                check_degree(candidates.degree(), degree)?;
-                check_columns(&candidates.columns(), self.columns)?;
-            }
-            List::Shaped(shape) => {
-                let count =
-                    usize::try_from(shape.count(self.columns, degree)).unwrap_or(usize::MAX);
-                check_range("the number of candidates", count, self.columns, MAX_CANDIDATES)?;
-            }
+        check_degree(degree, stored)?;
+        // Servers see the public degree, so it must cover every candidate and not just the wanted one.
+        check_degree(self.list.degree().unwrap_or(0), degree)?;
+        check_columns(&self.list.columns().unwrap_or_default(), self.columns)?;
+        // A shape stands for the paper's kind of list, which starts with the columns.
+        if let List::Shaped(shape) = self.list {
+            let count = usize::try_from(shape.count(self.columns, degree)).unwrap_or(usize::MAX);
+            check_range("the number of candidates", count, self.columns, MAX_CANDIDATES)?;
         }
-        let servers = self.servers(params);
-        ensure(servers.iter().all(|&j| j < params.shards()), "a server's number must be below n")?;
-        Ok(Setting { params, task: self.clone(), degree, servers })
-    }
-}
-
-pub(crate) fn check_degree(degree: usize, limit: usize) -> Result<(), Error> {
-    if degree <= limit { Ok(()) } else { Err(Error::Degree { degree, limit }) }
-}
-
-pub(crate) fn check_columns(used: &[usize], columns: usize) -> Result<(), Error> {
-    ensure(
-        used.iter().all(|&column| column < columns),
-        "a polynomial uses a column that the table lacks",
-    )
-}
-
-/// A task that is valid on a store, with its defaults filled in.
-#[derive(Clone, Debug)]
-pub(crate) struct Setting {
-    pub(crate) params: Params,
-    pub(crate) task: Task,
-    pub(crate) degree: usize,
-    /// The servers at hand, ascending.
-    pub(crate) servers: Vec<usize>,
-}
-
-impl Setting {
-    /// k̃ at the public degree.
-    pub(crate) fn decoding_dimension(&self) -> usize {
-        self.params.dimension_at(self.degree)
-    }
-
-    /// Whether the first k servers at hand hold plain rows.
-    pub(crate) fn has_systematic_servers(&self) -> bool {
-        let k = self.params.data_shards();
-        self.params.layout() == crate::Layout::Systematic
-            && self.servers.get(k - 1) == Some(&(k - 1))
+        let mut servers = self.servers.iter().flatten();
+        ensure(servers.all(|&server| server < shards), "a server's number must be below n")
     }
 }

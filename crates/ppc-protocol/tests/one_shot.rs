@@ -4,14 +4,16 @@ mod common;
 
 use common::*;
 use itertools::{Itertools, iproduct};
-use ppc_field::Ark;
+use ppc_field::{Ark, Field, Residue};
+use ppc_protocol::rand::seq::SliceRandom;
 use ppc_protocol::{
     Answer, Error, Layout, Params, Requirement, Scheme, SchemeKind, Storage, Task, Threats, lcc,
 };
 
 #[test]
 fn a_sweep_with_failures_decodes_and_counts_each_rate() {
-    let (mut rng, mut ran) = (seeded(1), 0);
+    let mut rng = seeded(1);
+    let mut ran = 0;
     for (n, k, g, t, x, s, b) in iproduct!(1..=12, 1..=3, 1..=3, 1..=3, 0..=1, 0..=2, 0..=2) {
         let Ok(store) = Params::new(n, k, g).and_then(|store| store.with_secure(x)) else {
             continue;
@@ -77,7 +79,8 @@ fn ten_servers_give_7_10_and_7_15_and_1_5_over_a_255_bit_field() {
 #[test]
 fn every_scheme_plans_for_the_servers_at_hand() {
     let candidates = list(&["x", "y", "x*y"]);
-    let (mut rng, mut ran) = (seeded(3), 0);
+    let mut rng = seeded(3);
+    let mut ran = 0;
     for (&kind, layout, servers) in
         iproduct!(SchemeKind::ALL, [Layout::Staggered, Layout::Systematic], (0..7).combinations(5))
     {
@@ -152,7 +155,8 @@ fn padding_that_is_not_zero_is_an_error() {
 
 #[test]
 fn a_scheme_that_cannot_meet_the_threats_is_refused() {
-    let (plain, none) = (params(9, 2, 2, Layout::Systematic), Threats::default());
+    let plain = params(9, 2, 2, Layout::Systematic);
+    let none = Threats::default();
     let secure = Params::new(9, 2, 2).unwrap().with_secure(1).unwrap();
     for (kind, store, threats, expected) in [
         (SchemeKind::Lagrange, plain, none.with_collude(2), Requirement::NoCollusion),
@@ -180,4 +184,89 @@ fn lagrange_coded_computing_needs_only_as_many_answers_as_its_degree() {
     let answers = [7, 0, 2, 5, 3].map(|j| queries[j].answer(&shards[j]).unwrap());
     assert_eq!(decoder.decode(0..5, &answers).unwrap().values, [2, 5, 10, 17, 26]);
     assert!(lcc::query(&storage, &parse("x^3"), Threats::default().with_faulty(1)).is_err());
+}
+
+/// Shifts the answers of `liars` by a word that agrees with zero at as many other servers as it can.
+/// That is the lie which comes closest to another right answer.
+fn lie_in_concert(answers: &mut [Answer<Residue>], liars: usize, dimension: usize) {
+    let field = residue();
+    let point = |answer: &Answer<Residue>| answer.server() as u32 + 1;
+    let zeros = answers[liars..].iter().take(dimension - 1).map(point).collect_vec();
+    for answer in &mut answers[..liars] {
+        let shift = zeros.iter().fold(1, |shift, &z| field.mul(shift, field.sub(point(answer), z)));
+        let symbols = answer.symbols().iter().map(|&symbol| field.add(symbol, shift));
+        *answer = Answer::new(answer.server(), symbols.collect());
+    }
+}
+
+#[test]
+fn detected_liars_give_the_right_result_or_an_error() {
+    let mut rng = seeded(7);
+    let mut errors = 0;
+    let kinds = [SchemeKind::Aligned, SchemeKind::RavivKarpuk, SchemeKind::Download];
+    for (kind, s, b, d) in iproduct!(kinds, 0..=1, 0..=2, 1..=2) {
+        // With whole periods there is no padding, which might show a lie by luck.
+        let storage =
+            Storage::new(residue(), params(5 + s + 2 * b + d, 2, 2, Layout::Staggered)).unwrap();
+        let threats = Threats::default().with_offline(s).with_faulty(b).with_detected(d);
+        let scheme = Scheme::new(kind, &storage, &Task::new(1).with_threats(threats)).unwrap();
+        let rows = 4 * scheme.period() as u32;
+        let shards = storage.encode(&[(0..rows).collect_vec()], &mut rng).unwrap();
+        let (queries, decoder) = scheme.query(&parse("x^2"), &mut rng).unwrap();
+        let dimension = queries.len() - s - 2 * b - d;
+
+        for (silent, malformed, liars) in iproduct!(0..=s + b, 0..=s + b, 0..=b + d) {
+            let mut answers =
+                queries.iter().map(|q| q.answer(&shards[q.server()]).unwrap()).collect_vec();
+            answers.shuffle(&mut rng);
+            if silent + malformed + liars > answers.len() {
+                continue;
+            }
+            answers.truncate(answers.len() - silent);
+            let sound = answers.len() - malformed;
+            lie_in_concert(&mut answers[..sound], liars, dimension);
+            answers[sound..].iter_mut().for_each(|a| *a = Answer::new(a.server(), vec![1]));
+
+            let correctable = (silent + malformed).saturating_sub(s) + liars <= b;
+            let case = format!("{kind} {threats:?}: {silent} {malformed} {liars}");
+            let Ok(decoded) = decoder.decode(0..rows.into(), &answers) else {
+                assert!(!correctable, "{case}");
+                errors += 1;
+                continue;
+            };
+            assert_eq!(decoded.values, (0..rows).map(|x| x * x).collect_vec(), "{case}");
+            let wrong = answers[..liars].iter().chain(&answers[sound..]).map(Answer::server);
+            assert_eq!(decoded.faulty, wrong.sorted().collect_vec(), "{case}");
+        }
+    }
+    assert!(errors > 500, "{errors}");
+}
+
+#[test]
+fn schemes_without_spare_servers_refuse_to_detect_liars() {
+    let storage = Storage::new(residue(), params(9, 2, 2, Layout::Systematic)).unwrap();
+    let task = Task::new(1).with_candidates(list(&["x", "x^2"]));
+    let task = task.with_threats(Threats::default().with_detected(1));
+    for kind in
+        [SchemeKind::Lagrange, SchemeKind::Systematic, SchemeKind::Pruned, SchemeKind::Karpuk]
+    {
+        let error = Scheme::new(kind, &storage, &task).unwrap_err();
+        assert!(matches!(error, Error::Unsupported { requirement: Requirement::NoFailures, .. }));
+    }
+}
+
+#[test]
+fn raviv_karpuk_corrects_liars_among_many_servers_for_short_and_long_segments() {
+    let storage = Storage::new(residue(), params(90, 20, 2, Layout::Staggered)).unwrap();
+    let threats = Threats::default().with_offline(2).with_faulty(5);
+    let scheme = Scheme::new(
+        SchemeKind::RavivKarpuk,
+        &storage,
+        &Task::new(2).with_threats(threats.with_collude(2)),
+    )
+    .unwrap();
+    for periods in [1, 3, 17] {
+        let trial = Trial { storage: &storage, scheme: &scheme, columns: 2, threats };
+        trial.run(&parse("x*y - 3x"), periods, &mut seeded(periods as u64));
+    }
 }

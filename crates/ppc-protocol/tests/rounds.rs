@@ -19,7 +19,9 @@ struct Seventeen;
 
 /// Returns how many schemes ran, and how many of them dropped sums of later rounds.
 fn sweep<F: Field>(field: F, max_period: usize) -> (usize, usize) {
-    let (mut rng, mut ran, mut dropping) = (seeded(1), 0, 0);
+    let mut rng = seeded(1);
+    let mut ran = 0;
+    let mut dropping = 0;
     for (n, k, g, f, mu) in
         iproduct!(1..=8, 1..=3, 1..=3, 1..=3, 1..=6).filter(|case| case.3 <= case.4)
     {
@@ -187,7 +189,9 @@ fn the_five_earlier_schemes_count_their_published_rates() {
         .unwrap();
         run_list(&storage, &scheme, 3, &list(formulas), &mut seeded(7))
     };
-    let (columns, linear, none) = (["x", "y", "z"], ["x", "y", "x+y", "x-2y"], Threats::default());
+    let columns = ["x", "y", "z"];
+    let linear = ["x", "y", "x+y", "x-2y"];
+    let none = Threats::default();
     // Sun–Jafar retrieval, (1 − 1/3)/(1 − 1/27), and private computation, (1 − 1/3)/(1 − 1/9).
     assert_eq!(counted(SchemeKind::Lagrange, 3, 1, &columns, none), fraction(9, 13));
     assert_eq!(counted(SchemeKind::Lagrange, 3, 1, &linear, none), fraction(3, 4));
@@ -202,7 +206,8 @@ fn the_five_earlier_schemes_count_their_published_rates() {
 fn impossible_settings_are_refused_with_their_numbers() {
     let error = Params::new(5, 3, 3).unwrap_err();
     assert_eq!(error.to_string(), "degree 3 needs at least 7 shards when k = 3, but there are 5");
-    let (store, tiny) = (params(4, 2, 2, Layout::Lagrange), Residue::new(5).unwrap());
+    let store = params(4, 2, 2, Layout::Lagrange);
+    let tiny = Residue::new(5).unwrap();
     assert!(Storage::new(tiny, store).unwrap_err().to_string().contains("6 different points"));
     assert!(
         Storage::with_points(residue(), store, &[1, 2, 3, 4, 5, 2])

@@ -7,72 +7,15 @@ use itertools::{Itertools, iproduct};
 use ppc_field::{Field, ResidueSystem};
 use ppc_protocol::rand::Rng;
 use ppc_protocol::{
-    Layout, ListShape, Storage, Task, Threats,
+    Layout, ListShape, Task, Threats,
     plan::{Estimate, Plan},
     wire::{Request, Session},
 };
 
-const STORE: [u8; 16] = [9; 16];
-
-/// Runs x·y over bytes, checks every row, and compares the counts with the estimate.
-fn run(estimate: &Estimate, system: &ResidueSystem, rows: usize, offline: usize) {
-    let mut rng = seeded(1);
-    let table = [(0..rows as u32).collect_vec(), vec![3; rows]];
-    let encode =
-        |&field| Storage::new(field, estimate.params()).unwrap().encode(&table, &mut rng).unwrap();
-    let shards = system.fields().iter().map(encode).collect_vec();
-    let session = Session::new(estimate, &parse("x*y"), &mut rng).unwrap();
-    let (mut upload, mut download, mut needed, mut results, mut values) = (0, 0, 0, 0, Vec::new());
-    for batch in session.batches() {
-        let mut answers = Vec::new();
-        for own in session.requests() {
-            let bytes = own.request(STORE, &batch);
-            let request = Request::parse(&bytes, STORE, own.server(), 2, system.fields()).unwrap();
-            let mut answer = Vec::new();
-            for (segment, (query, shards)) in
-                iproduct!(request.batch().segments(), request.queries().iter().zip(&shards))
-            {
-                let columns = shards[own.server()]
-                    .columns()
-                    .iter()
-                    .map(|c| &c[segment.start as usize..segment.end as usize])
-                    .collect_vec();
-                let mut symbols = vec![0; query.answer_len(columns[0].len())];
-                query.answer_into(&mut symbols, &columns).unwrap();
-                answer.extend(symbols.iter().flat_map(|symbol| symbol.to_le_bytes()));
-            }
-            upload += bytes.len() as u128;
-            download += answer.len() as u128;
-            answers.push(answer);
-        }
-        let heard = answers
-            .iter()
-            .enumerate()
-            .map(|(j, answer)| (j >= offline).then_some(answer.as_slice()))
-            .collect_vec();
-        needed += heard.iter().flatten().map(|answer| answer.len() / 4).sum::<usize>();
-        results += session.result_symbols(&batch) as usize;
-        for segment in 0..batch.segments().count() {
-            let decoded = session.decode(&batch, segment, &heard).unwrap();
-            assert!(decoded.iter().map(|residue| &residue.values).all_equal());
-            values.extend_from_slice(&decoded[0].values);
-        }
-    }
-    assert!(values == (0..rows as u32).map(|x| 3 * x).collect_vec());
-    let traffic = estimate.traffic().unwrap();
-    assert_eq!(
-        (upload, download),
-        (traffic.upload_bytes, traffic.download_bytes),
-        "{}",
-        estimate.kind()
-    );
-    assert_eq!(results / system.fields().len(), rows + traffic.padding_rows as usize);
-    assert!(rows == 0 || Some(fraction(results, needed)) == estimate.rate());
-}
-
 #[test]
 fn plans_equal_real_runs_over_a_sweep_of_stores() {
-    let (mut rng, mut ran) = (seeded(2), 0);
+    let mut rng = seeded(2);
+    let mut ran = 0;
     let system = ResidueSystem::with_bits(50).unwrap();
     // The last list has rank 2 modulo the first prime, and 3 modulo the second.
     let lists = [
@@ -88,7 +31,7 @@ fn plans_equal_real_runs_over_a_sweep_of_stores() {
         let rows = [0, 1, 5, 997][rng.gen_range(0..4)];
         let plan = Plan::with_best_layouts(store, &task, rows as u64, &system).unwrap();
         for estimate in plan.estimates().iter().filter(|estimate| estimate.traffic().is_ok()) {
-            run(estimate, &system, rows, s);
+            run_over_bytes(estimate, &system, rows, s);
             assert!(
                 plan.best().unwrap().traffic().unwrap().total_bytes()
                     <= estimate.traffic().unwrap().total_bytes()
@@ -102,21 +45,22 @@ fn plans_equal_real_runs_over_a_sweep_of_stores() {
 
 #[test]
 fn a_table_of_several_batches_runs_as_planned() {
-    let (system, rows) = (ResidueSystem::with_bits(1).unwrap(), 1_100_003);
+    let system = ResidueSystem::with_bits(1).unwrap();
+    let rows = 1_100_003;
     let task = Task::new(2).with_candidates(list(&["x", "y", "x*y"]));
     let plan =
         Plan::with_best_layouts(params(7, 2, 2, Layout::Staggered), &task, rows as u64, &system)
             .unwrap();
     for estimate in plan.estimates() {
         assert!(Session::new(estimate, &parse("x"), &mut seeded(3)).unwrap().batches().count() > 2);
-        run(estimate, &system, rows, 0);
+        run_over_bytes(estimate, &system, rows, 0);
     }
 }
 
 #[test]
 fn a_list_known_by_its_size_costs_what_the_real_list_costs() {
-    let (store, system) =
-        (params(5, 2, 2, Layout::Staggered), ResidueSystem::with_bits(100).unwrap());
+    let store = params(5, 2, 2, Layout::Staggered);
+    let system = ResidueSystem::with_bits(100).unwrap();
     for (shape, candidates) in [
         (ListShape::Count(3), list(&["x", "y", "x*y"])),
         (ListShape::Nonparallel, list(&["x", "y", "x*y"])),

@@ -11,12 +11,15 @@ use ppc_poly::{FieldPolynomial, MAX_CANDIDATES, MAX_DEGREE, Monomial, count};
 
 use super::{
     Body, Query,
-    sums::{Polynomials, Slot, Sums, Template},
+    rounds::{Polynomials, RoundsQuery},
+    size,
+    sum_type::SumType,
+    template::{Slot, Template},
     windows::{Shape, Windows},
 };
 use crate::{Error, Params, limits::Limit};
 
-const SUMS: u8 = 1;
+const ROUNDS: u8 = 1;
 const DENSE_WINDOWS: u8 = 2;
 const LISTED_WINDOWS: u8 = 3;
 
@@ -43,16 +46,16 @@ fn put_polynomials(out: &mut Vec<u8>, list: &[FieldPolynomial<Residue>]) {
 /// Appends a query. The `first` residue also writes what all residues share.
 pub(crate) fn write(out: &mut Vec<u8>, query: &Query<Residue>, first: bool) {
     match &query.body {
-        Body::Sums(Sums { template, polynomials, least_degrees, slots, .. }) => {
+        Body::Sums(RoundsQuery { template, polynomials, least_degrees, slots, .. }) => {
             if first {
-                out.push(SUMS);
+                out.push(ROUNDS);
                 put(out, [template.candidates, template.weight, template.rows]);
                 out.extend(least_degrees);
                 out.extend(slots.iter().flat_map(|slot| slot.0.to_le_bytes()));
             }
             put_polynomials(out, &polynomials.first);
             put_polynomials(out, &polynomials.later);
-            out.extend(polynomials.basis.to_le_bytes());
+            out.extend(polynomials.basis.0.to_le_bytes());
         }
         Body::Windows(Windows { shape, coefficients }) => {
             if first {
@@ -120,6 +123,7 @@ impl<'a> Reader<'a> {
         mut item: impl FnMut(&mut Self) -> Result<T, Error>,
     ) -> Result<Vec<T>, Error> {
         let count = self.count()?;
+        // Counted over the whole request, so that many short lists cannot pass the limit together.
         self.items += count as u64;
         Limit::Terms.check(self.items)?;
         (0..count).map(|_| item(self)).collect()
@@ -158,7 +162,7 @@ impl<'a> Reader<'a> {
         fields: &[Residue],
     ) -> Result<Vec<Query<Residue>>, Error> {
         let bodies = match self.array()? {
-            [SUMS] => self.sums(fields)?,
+            [ROUNDS] => self.rounds(fields)?,
             [tag @ (DENSE_WINDOWS | LISTED_WINDOWS)] => {
                 self.windows(tag == DENSE_WINDOWS, fields)?
             }
@@ -172,37 +176,52 @@ impl<'a> Reader<'a> {
         Ok(fields.iter().zip(bodies).map(|(&field, body)| Query { field, server, body }).collect())
     }
 
-    fn sums(&mut self, fields: &[Residue]) -> Result<Vec<Body<Residue>>, Error> {
-        let (candidates, weight, rows) = (self.count()?, self.count()?, self.count()?);
+    fn template(&mut self) -> Result<Template, Error> {
+        let candidates = self.count()?;
+        let weight = self.count()?;
+        let rows = self.count()?;
         let valid = (1..=MAX_CANDIDATES).contains(&candidates)
             && (1..=rows).contains(&weight)
             && rows <= Params::MAX_SHARDS;
         require(valid, "the rate matrix is out of range")?;
         let period = Limit::Period.check((rows as u64).saturating_pow(candidates as u32))?;
+        // A template lists 2^μ types, so it is built only if the slots are there to pay for it.
+        let slots = size::slots(period, candidates, weight, rows);
+        require(weight + slots * size::WORD as usize <= self.bytes.len(), "it ends early")?;
+        Ok(Template::new(candidates, weight, rows))
+    }
+
+    fn rounds(&mut self, fields: &[Residue]) -> Result<Vec<Body<Residue>>, Error> {
+        let template = self.template()?;
+        let Template { candidates, weight, rows, period, .. } = template;
         let least_degrees = self.take(weight)?.to_vec();
-        let slots: Arc<[Slot]> =
-            self.words(period - (rows - weight).pow(candidates as u32))?.map(Slot).collect();
+        let slots = self.words(size::slots(period, candidates, weight, rows))?;
+        let slots: Arc<[Slot]> = slots.map(Slot).collect();
+        // A repeated stripe is the client's own loss, but one past the period would be read out of range.
         require(slots.iter().all(|slot| slot.stripe() < period), "a slot is past the period")?;
-        let template = Template::new(candidates, weight, rows);
-        let body = |&field: &Residue| {
-            let (first, later, basis) =
-                (self.polynomials(field)?, self.polynomials(field)?, self.count()? as u32);
-            require(
-                later.len() == if template.rounds() > 1 { candidates } else { 0 },
-                "the candidates are miscounted",
-            )?;
-            let polynomials = Arc::new(Polynomials { first, later, basis });
-            Ok(Body::Sums(Sums::new(
+
+        let mut bodies = Vec::new();
+        for &field in fields {
+            let polynomials = Polynomials {
+                first: self.polynomials(field)?,
+                later: self.polynomials(field)?,
+                basis: SumType(self.count()? as u32),
+            };
+            // Answering looks up a polynomial for each member of a type.
+            let expected = if template.rounds() > 1 { candidates } else { 0 };
+            require(polynomials.later.len() == expected, "the candidates are miscounted")?;
+            bodies.push(Body::Sums(RoundsQuery::new(
                 template.clone(),
-                polynomials,
+                Arc::new(polynomials),
                 least_degrees.clone(),
                 slots.clone(),
-            )))
-        };
-        fields.iter().map(body).collect()
+            )));
+        }
+        Ok(bodies)
     }
 
     fn windows(&mut self, dense: bool, fields: &[Residue]) -> Result<Vec<Body<Residue>>, Error> {
+        // The set of all monomials is named by its columns and its degree.
         let dense = if dense { Some((self.count()?, self.count()?)) } else { None };
         let monomials = if let Some((columns, degree)) = dense {
             require(
@@ -210,6 +229,7 @@ impl<'a> Reader<'a> {
                 "the monomials are out of range",
             )?;
             let count = count::monomials(columns, degree);
+            // Each monomial has a coefficient, so the bytes bound what a dense set may expand to.
             require(count <= BigUint::from(self.bytes.len() / 4), "it ends early")?;
             Limit::Monomials.check(count)?;
             Monomial::all(columns, degree).collect()

@@ -2,15 +2,43 @@
 //! reachable from here.
 
 pub(crate) mod codec;
+mod load;
+pub(crate) mod rounds;
 pub(crate) mod size;
-pub(crate) mod sums;
+pub(crate) mod sum_type;
+pub(crate) mod tally;
+pub(crate) mod template;
 pub(crate) mod windows;
+#[allow(unused_imports)]
+pub(crate) mod sums {
+    pub(crate) use super::rounds::RoundsQuery as Sums;
+}
 
+use std::hash::{Hash, Hasher};
+
+pub(crate) use load::Load;
 use ppc_field::Field;
+use ppc_poly::FieldPolynomial;
+use rounds::{Polynomials, RoundsQuery};
 
 use crate::{Error, Shard, error::ensure};
 
 /// What one server is asked, over one field. It is all that the server learns.
+///
+/// ```
+/// use ppc_protocol::{Params, Scheme, SchemeKind, Storage, Task, rand::rngs::OsRng};
+/// use ppc_protocol::{ppc_field::Residue, ppc_poly::{Names, Polynomial}};
+///
+/// let storage = Storage::new(Residue::new(101)?, Params::new(5, 2, 2)?)?;
+/// let shards = storage.encode(&[[1, 2, 3, 4], [5, 6, 7, 8]], &mut OsRng)?;
+/// let scheme = Scheme::new(SchemeKind::Aligned, &storage, &Task::new(2))?;
+/// let (queries, _) = scheme.query(&Polynomial::parse("x", &Names::new(["x", "y"]))?, &mut OsRng)?;
+///
+/// // Only x is wanted, but the query reads both columns.
+/// assert_eq!(queries[0].columns(), [0, 1]);
+/// assert_eq!(queries[0].answer(&shards[0])?.symbols().len(), queries[0].answer_len(2));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Query<F: Field> {
     pub(crate) field: F,
@@ -20,7 +48,7 @@ pub struct Query<F: Field> {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Body<F: Field> {
-    Sums(sums::Sums<F>),
+    Sums(RoundsQuery<F>),
     Windows(windows::Windows<F>),
 }
 
@@ -49,6 +77,16 @@ impl<F: Field> Answer<F> {
 }
 
 impl<F: Field> Query<F> {
+    /// Asks each of `servers` openly for `polynomials` on every stripe.
+    pub(crate) fn plain(
+        field: F,
+        servers: impl IntoIterator<Item = usize>,
+        polynomials: Vec<FieldPolynomial<F>>,
+    ) -> Vec<Self> {
+        let body = Body::Sums(RoundsQuery::plain(polynomials));
+        servers.into_iter().map(|server| Self { field, server, body: body.clone() }).collect()
+    }
+
     /// The server that it is for, from 0. No other may see it.
     pub fn server(&self) -> usize {
         self.server
@@ -57,7 +95,7 @@ impl<F: Field> Query<F> {
     /// The columns that answering reads, ascending.
     pub fn columns(&self) -> &[usize] {
         match &self.body {
-            Body::Sums(sums) => &sums.columns,
+            Body::Sums(rounds) => &rounds.columns,
             Body::Windows(windows) => windows.shape.evaluator().columns(),
         }
     }
@@ -65,7 +103,7 @@ impl<F: Field> Query<F> {
     /// The stripes that it covers. A longer shard is covered by repeating it.
     pub(crate) fn period(&self) -> usize {
         match &self.body {
-            Body::Sums(sums) => sums.template.period,
+            Body::Sums(rounds) => rounds.template.period,
             Body::Windows(windows) => windows.shape.period,
         }
     }
@@ -73,8 +111,8 @@ impl<F: Field> Query<F> {
     /// What answering one period takes.
     pub(crate) fn load(&self) -> Load {
         match &self.body {
-            Body::Sums(sums) => sums.load(),
-            Body::Windows(windows) => windows.load(),
+            Body::Sums(rounds) => rounds.load(),
+            Body::Windows(windows) => windows.shape.load(),
         }
     }
 
@@ -90,7 +128,7 @@ impl<F: Field> Query<F> {
     /// The symbols in the answer for a shard of `stripes` stripes.
     pub fn answer_len(&self, stripes: usize) -> usize {
         let each = match &self.body {
-            Body::Sums(sums) => sums.symbols,
+            Body::Sums(rounds) => rounds.symbols,
             Body::Windows(windows) => windows.shape.windows.len(),
         };
         stripes.div_ceil(self.period()).saturating_mul(each)
@@ -120,6 +158,7 @@ impl<F: Field> Query<F> {
         columns: &[&[F::Element]],
     ) -> Result<(), Error> {
         let stripes = columns.iter().map(|column| column.len()).max().unwrap_or(0);
+        // The kernels take their lengths and their range on trust. A column that is not read may be empty.
         let whole = |&i: &usize| {
             columns.get(i).is_some_and(|c| c.len() == stripes && self.field.contains(c))
         };
@@ -129,30 +168,26 @@ impl<F: Field> Query<F> {
         )?;
         ensure(out.len() == self.answer_len(stripes), "the answer buffer has the wrong length")?;
         match &self.body {
+            // An empty shard has runs of length zero, which cannot be cut.
             _ if out.is_empty() => {}
-            Body::Sums(sums) => sums.answer(self.field, out, columns, stripes),
+            Body::Sums(rounds) => rounds.answer(self.field, out, columns, stripes),
             Body::Windows(windows) => windows.answer(self.field, out, columns, stripes),
         }
         Ok(())
     }
 }
 
-/// What answering takes, for each period.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Load {
-    /// Symbols held at once.
-    pub(crate) held: u64,
-    /// Multiplications.
-    pub(crate) work: u64,
-}
-
-impl Load {
-    /// The load of several residues, which are answered one after another.
-    pub(crate) fn all(loads: impl IntoIterator<Item = Self>) -> Self {
-        let add = |a: Self, b: Self| Self {
-            held: a.held.max(b.held),
-            work: a.work.saturating_add(b.work),
-        };
-        loads.into_iter().fold(Self::default(), add)
+/// Queries that are equal hash alike, so that what servers see can be counted.
+impl<F: Field> Hash for Query<F> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.server.hash(state);
+        match &self.body {
+            Body::Sums(rounds) => {
+                rounds.slots.hash(state);
+                let Polynomials { first, later, .. } = &*rounds.polynomials;
+                first.iter().chain(later).flat_map(|p| p.terms()).for_each(|term| term.hash(state));
+            }
+            Body::Windows(windows) => windows.coefficients.hash(state),
+        }
     }
 }

@@ -15,13 +15,18 @@ pub(crate) fn polynomials(count: u64, terms: u64, factors: u64) -> u64 {
     WORD + count * WORD + terms * (1 + WORD) + 2 * factors
 }
 
-/// The part of a query of sums that its residues share.
-pub(crate) fn sums(weight: usize, slots: u64) -> u64 {
+/// The slots of one server in a query of `period` = ν^μ stripes. It sees all but (ν − κ)^μ of them.
+pub(crate) fn slots(period: usize, candidates: usize, weight: usize, rows: usize) -> usize {
+    period - (rows - weight).pow(candidates as u32)
+}
+
+/// The part of a query of rounds that its residues share.
+pub(crate) fn rounds(weight: usize, slots: u64) -> u64 {
     1 + 3 * WORD + weight as u64 + slots * WORD
 }
 
 /// One residue's part, from the sizes of its two lists.
-pub(crate) fn sums_residue(first: u64, later: u64) -> u64 {
+pub(crate) fn rounds_residue(first: u64, later: u64) -> u64 {
     first + later + WORD
 }
 

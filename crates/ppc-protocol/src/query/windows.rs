@@ -10,7 +10,7 @@ use itertools::Itertools;
 use ppc_field::Field;
 use ppc_poly::{Evaluator, Monomial};
 
-use super::Load;
+use super::load::Load;
 use crate::storage::gather;
 
 /// The part that all servers and fields have in common.
@@ -44,12 +44,22 @@ impl Shape {
     pub(crate) fn vectors(&self) -> usize {
         self.windows.iter().map(Range::len).sum()
     }
+
+    pub(crate) fn load(&self) -> Load {
+        let products = match self.dense {
+            Some(_) => self.monomials.len(),
+            None => self.monomials.iter().map(Monomial::degree).sum(),
+        };
+        let columns = self.evaluator().columns().len();
+        Load::of_windows(self.period, columns, self.vectors() as u64, products as u64)
+    }
 }
 
 impl PartialEq for Shape {
     fn eq(&self, other: &Self) -> bool {
-        (&self.monomials, self.period, &self.windows)
-            == (&other.monomials, other.period, &other.windows)
+        self.monomials == other.monomials
+            && self.period == other.period
+            && self.windows == other.windows
     }
 }
 
@@ -63,21 +73,6 @@ pub(crate) struct Windows<F: Field> {
 }
 
 impl<F: Field> Windows<F> {
-    pub(crate) fn load(&self) -> Load {
-        let shape = &self.shape;
-        let products = if shape.dense.is_some() {
-            shape.monomials.len()
-        } else {
-            shape.monomials.iter().map(Monomial::degree).sum()
-        };
-        load(
-            shape.period,
-            shape.evaluator().columns().len(),
-            shape.vectors() as u64,
-            products as u64,
-        )
-    }
-
     /// Each window gets one symbol for each period of the shard.
     pub(crate) fn answer(
         &self,
@@ -86,18 +81,22 @@ impl<F: Field> Windows<F> {
         columns: &[&[F::Element]],
         stripes: usize,
     ) {
-        let (shape, evaluator) = (&*self.shape, self.shape.evaluator());
+        let shape = &*self.shape;
+        let evaluator = shape.evaluator();
         let run = stripes.div_ceil(shape.period);
         let mut vectors = self.coefficients.chunks(shape.monomials.len());
-        let (mut term, mut partial) = (vec![field.zero(); run], vec![field.zero(); run]);
+        let mut term = vec![field.zero(); run];
+        let mut partial = vec![field.zero(); run];
         for (window, out) in shape.windows.iter().zip(out.chunks_mut(run)) {
             for (stripe, vector) in window.clone().zip(&mut vectors) {
+                // This stripe of every period. With a period of 1, the columns serve as they are.
                 let strided = evaluator.columns().iter().filter(|_| shape.period > 1);
                 let gathered = strided
                     .map(|&i| (i, gather(columns[i], stripe, shape.period, run)))
                     .collect_vec();
                 let mut inputs = columns.to_vec();
                 gathered.iter().for_each(|(i, column)| inputs[*i] = column);
+                // The first term is written in place, so a window of one stripe needs no addition.
                 if stripe == window.start {
                     evaluator.evaluate(field, out, vector, &inputs);
                 } else {
@@ -107,14 +106,5 @@ impl<F: Field> Windows<F> {
                 }
             }
         }
-    }
-}
-
-/// `products` is the cost of one vector. A dense set takes one for each monomial, and a sparse one up to
-/// one for each factor.
-pub(crate) fn load(period: usize, columns: usize, vectors: u64, products: u64) -> Load {
-    Load {
-        held: (period as u64 + 1) * columns as u64,
-        work: vectors.saturating_mul(products + columns as u64),
     }
 }

@@ -5,127 +5,125 @@ use itertools::Itertools;
 use ppc_field::Field;
 use ppc_poly::{FieldPolynomial, Monomial};
 
-use super::{
-    Parts, SchemeKind, Secret,
-    design::{Cost, Design, Family, Input, Rate},
-};
 use crate::{
-    Error, Storage,
-    decoder::{Decode, Heard},
+    Coins, Error, Query, SchemeKind, Storage,
+    construction::{Ask, Asked, Construction, Design, Heard, Secret, Setting, cost::Cost},
+    field_list::column_polynomials,
     limits::Limit,
-    profile::{FieldList, Tally, column_polynomials},
-    query::{
-        Body, Load, size,
-        sums::{self, Sums},
-    },
+    problem::Problem,
+    query::{Load, size, tally::Tally},
+    rate::Rate,
 };
 
-#[derive(Clone, Debug)]
-pub(crate) struct Download {
-    /// For each residue, whether the list's basis is fetched in place of the columns.
-    basis: Vec<bool>,
+pub(super) struct Download;
+
+/// What is fetched in one residue.
+#[derive(Clone, Copy)]
+enum Fetch {
+    /// The columns that the secret may use.
+    Columns,
+    /// The values of the list's basis.
+    Basis,
 }
 
-pub(super) fn design(input: &Input<'_>) -> Result<Design, Error> {
-    let (kind, setting) = (SchemeKind::Download, input.setting);
-    let threats = setting.task.threats;
-    let asked = setting.params.dimension().saturating_add(threats.redundancy());
-    kind.require_servers(setting, asked)?;
+struct Fitted<F: Field> {
+    setting: Setting<F>,
+    servers: Vec<usize>,
+    /// By residue.
+    fetches: Vec<Fetch>,
+}
 
-    // Systematic servers hold plain rows, on which they can evaluate. Nothing checks those values.
-    let plain = setting.has_systematic_servers() && threats.redundancy() == 0;
-    let all = Tally::of_columns(setting.task.columns);
-    let choose = |residue: usize| match input.profiles.get(residue) {
-        Some(profile) if plain && (1..profile.columns.count()).contains(&profile.basis.count()) => {
-            (true, &profile.basis)
-        }
-        Some(profile) => (false, &profile.columns),
-        None => (false, &all),
-    };
-    let (basis, fetched): (Vec<bool>, Vec<&Tally>) = (0..input.residues).map(choose).unzip();
+impl<F: Field> Construction<F> for Download {
+    fn name(&self) -> &'static str {
+        SchemeKind::Download.name()
+    }
 
-    let (k, none) = (setting.params.data_shards(), Tally::default());
-    let symbols = fetched.iter().map(|tally| tally.count() as u64).sum::<u64>();
-    let columns = input.profiles.first().map_or(&all, |profile| &profile.columns).count();
+    fn fit(&self, setting: &Setting<F>) -> Result<Vec<Design<F>>, Error> {
+        let problem = &setting.problem;
+        let threats = setting.threats();
+        // Any k + X shards are the table. The others are asked only to make up for failures.
+        let needed = setting.params().dimension().saturating_add(threats.redundancy());
+        let servers = setting.first_servers(needed)?.to_vec();
+
+        // Systematic servers hold plain rows, on which they can evaluate. Nothing checks those values.
+        let plain = setting.has_systematic_servers() && threats.redundancy() == 0;
+        let columns = Tally::of_columns(problem.columns.len());
+        let choose = |residue: usize| match problem.profiles.get(residue) {
+            Some(profile) if plain && (1..columns.count()).contains(&profile.basis.count()) => {
+                (Fetch::Basis, &profile.basis)
+            }
+            _ => (Fetch::Columns, &columns),
+        };
+        let (fetches, fetched): (Vec<Fetch>, Vec<&Tally>) =
+            (0..problem.residues()).map(choose).unzip();
+
+        let symbols: usize = fetched.iter().map(|tally| tally.count()).sum();
+        let results = problem.store.data_shards * problem.residues();
+        let rate = Rate::new(results, symbols * (needed - threats.offline()));
+        let cost = cost(problem, &fetched, needed);
+        let fitted = Fitted { setting: setting.clone(), servers: servers.clone(), fetches };
+        Ok(vec![Design::new(problem, servers, rate, cost, fitted)])
+    }
+}
+
+/// The query is one of rounds, with a single round, row and slot.
+fn cost<F: Field>(problem: &Problem<F>, fetched: &[&Tally], servers: usize) -> Result<Cost, Error> {
+    Limit::Terms.check(fetched.iter().map(|tally| tally.items()).sum::<u64>())?;
+    let none = Tally::default();
+    let bytes = fetched.iter().map(|tally| size::rounds_residue(tally.bytes(), none.bytes()));
+    let query_bytes = size::rounds(1, 1) + bytes.sum::<u64>();
+    let loads = fetched.iter().map(|tally| Load::of_rounds(1, problem.columns.len(), tally, &none));
     let cost = Cost {
         period: 1,
-        results: k as u64,
-        symbols: vec![symbols; asked],
-        query_bytes: size::sums(1, 1)
-            + fetched
-                .iter()
-                .map(|tally| size::sums_residue(tally.bytes(), none.bytes()))
-                .sum::<u64>(),
-        load: Load::all(fetched.iter().map(|tally| sums::load(1, columns, tally, &none))),
+        results: problem.store.data_shards as u64,
+        symbols: vec![fetched.iter().map(|tally| tally.count() as u64).sum(); servers],
+        query_bytes,
+        upload_bytes: query_bytes * servers as u64,
+        load: Load::all(loads),
     };
-    Ok(Design {
-        kind,
-        setting: setting.clone(),
-        servers: setting.servers[..asked].to_vec(),
-        rate: Rate::new(k * input.residues, symbols * (asked - threats.offline()) as u64),
-        cost: Limit::Terms
-            .check(fetched.iter().map(|tally| tally.items()).sum::<u64>())
-            .and_then(|_| cost.checked(input)),
-        family: Family::Download(Download { basis }),
-    })
+    cost.checked(problem)
 }
 
-impl Download {
-    pub(super) fn query<F: Field>(
-        &self,
-        design: &Design,
-        storages: &[Storage<F>],
-        secret: &Secret<F>,
-    ) -> Result<Vec<Parts<F>>, Error> {
-        let task = &design.setting.task;
-        let columns =
-            task.candidates().map_or_else(|| (0..task.columns).collect(), |list| list.columns());
-        let parts = |(storage, image, &basis): (&Storage<F>, &FieldPolynomial<F>, &bool)| {
-            let field = storage.field();
-            // The wanted polynomial is rewritten in terms of what is fetched.
-            let (fetched, terms) = match task.candidates().filter(|_| basis) {
-                Some(list) => {
-                    let list = FieldList::new(field, list)?;
-                    let terms =
-                        list.over_basis(*secret.index).map(|(i, c)| (Monomial::new([i]), c));
-                    (list.basis_polynomials(), terms.collect_vec())
-                }
-                None => {
-                    let position =
-                        |&column: &usize| columns.partition_point(|&other| other < column);
-                    let terms = image.terms().map(|(monomial, c)| {
-                        (Monomial::new(monomial.factors().iter().map(position)), c)
-                    });
-                    (column_polynomials(field, &columns), terms.collect_vec())
-                }
-            };
-            let decoder: Box<dyn Decode<F>> = Box::new(AtHome(FieldPolynomial::new(field, terms)));
-            Ok((vec![Body::Sums(Sums::plain(fetched)); design.servers.len()], decoder))
-        };
-        itertools::izip!(storages, &secret.images, &self.basis).map(parts).collect()
+impl<F: Field> Ask<F> for Fitted<F> {
+    fn query(&self, secret: &Secret<F>, _: &mut Coins<'_>) -> Result<Asked<F>, Error> {
+        let field = secret.field();
+        let problem = &self.setting.problem;
+        // The secret is rewritten over what is fetched, whose i-th member becomes column i.
+        let fetched;
+        let at_home;
+        if let (Fetch::Basis, Some(wanted)) = (self.fetches[secret.residue], secret.candidate()) {
+            let list = problem.list(secret.residue)?;
+            let terms = list.over_basis(wanted).map(|(place, c)| (Monomial::new([place]), c));
+            fetched = list.basis_polynomials();
+            at_home = FieldPolynomial::new(field, terms);
+        } else {
+            let place = |column: usize| problem.columns.partition_point(|&other| other < column);
+            fetched = column_polynomials(field, &problem.columns);
+            at_home = secret.polynomial().renumber_columns(place);
+        }
+
+        let count = fetched.len();
+        let storage = self.setting.storage(field)?;
+        let queries = Query::plain(field, self.servers.iter().copied(), fetched);
+        Ok(Asked::new(queries, move |heard| decode(&storage, count, &at_home, heard)))
     }
 }
 
-struct AtHome<F: Field>(FieldPolynomial<F>);
-
-impl<F: Field> Decode<F> for AtHome<F> {
-    fn decode(
-        &self,
-        storage: &Storage<F>,
-        first_stripe: u64,
-        run: usize,
-        heard: &mut Heard<'_, F>,
-    ) -> Result<Vec<F::Element>, Error> {
-        heard.keep_right(storage, storage.params().dimension())?;
-        let interpolator = storage.interpolator(heard.answers.iter().map(|answer| answer.0))?;
-        let column = |i: usize| {
-            let parts =
-                heard.answers.iter().map(|answer| &answer.1[i * run..][..run]).collect_vec();
-            storage.evaluate_rows(first_stripe, &parts, |z| interpolator.weights(z))
-        };
-        let columns = (0..heard.answers[0].1.len() / run).map(column).collect_vec();
-        let mut rows = vec![storage.field().zero(); run * storage.params().data_shards()];
-        self.0.evaluate(&mut rows, &columns.iter().map(Vec::as_slice).collect_vec());
-        Ok(rows)
-    }
+/// Rebuilds the `count` columns that were fetched, and evaluates `at_home` on them.
+fn decode<F: Field>(
+    storage: &Storage<F>,
+    count: usize,
+    at_home: &FieldPolynomial<F>,
+    heard: &mut Heard<'_, F>,
+) -> Result<Vec<F::Element>, Error> {
+    heard.keep_right(storage, storage.params().dimension())?;
+    let interpolator = storage.interpolator(heard.servers())?;
+    let rebuild = |column: usize| {
+        let parts = heard.sums(column).collect_vec();
+        storage.evaluate_rows(heard.first_stripe(), &parts, |z| interpolator.weights(z))
+    };
+    let columns = (0..count).map(rebuild).collect_vec();
+    let mut rows = vec![storage.field().zero(); heard.periods() * storage.params().data_shards()];
+    at_home.evaluate(&mut rows, &columns.iter().map(Vec::as_slice).collect_vec());
+    Ok(rows)
 }

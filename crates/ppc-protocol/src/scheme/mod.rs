@@ -1,13 +1,10 @@
-//! The list of schemes, and the one interface in front of them.
+//! The schemes of this crate, and the one interface in front of any scheme.
 
-pub(crate) mod design;
+pub(crate) mod builtin;
 mod download;
 pub(crate) mod one_shot;
 pub(crate) mod rounds;
 
-use std::{fmt, str::FromStr};
-
-use design::{Design, Family};
 use num_rational::BigRational;
 use ppc_field::{
     Field,
@@ -15,111 +12,34 @@ use ppc_field::{
 };
 use ppc_matrix::RateMatrix;
 use ppc_poly::{FieldPolynomial, Polynomial};
-use zeroize::Zeroizing;
 
 use crate::{
-    Decoder, Error, Query, Requirement, Storage, Task,
-    decoder::Decode,
-    error::by_name,
-    profile::Profile,
-    query::Body,
-    task::{Setting, check_columns, check_degree},
+    Answer, Coins, Decoder, Error, LinearStorage, Query, SchemeKind, Storage, Task,
+    construction::{self, Construction, Design, Setting, design::Prepared, secret::Wanted},
+    kind::Label,
+    rate::Rate,
 };
 
-/// The schemes, in the order that settles a tie.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum SchemeKind {
-    /// Theorem 1: multi-round, on the cyclic rate matrix.
-    Lagrange,
-    /// Theorem 2: multi-round, on the systematic rate matrix.
-    Systematic,
-    /// Multi-round on the best rate matrix, asking only as many servers as each sum's degree needs.
-    Pruned,
-    /// One-shot on the systematic layout, at the rate of Karpuk.
-    Karpuk,
-    /// One-shot, at the rate of Raviv and Karpuk.
-    RavivKarpuk,
-    /// One-shot on the staggered layout, at the rate of Zhu, Yan, Tang and Li.
-    Aligned,
-    /// Fetches the columns and computes at home.
-    Download,
-}
-
-impl SchemeKind {
-    /// Every scheme.
-    pub const ALL: &[Self] = &[
-        Self::Lagrange,
-        Self::Systematic,
-        Self::Pruned,
-        Self::Karpuk,
-        Self::RavivKarpuk,
-        Self::Aligned,
-        Self::Download,
-    ];
-
-    /// Its name on the command line.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::Lagrange => "lagrange",
-            Self::Systematic => "systematic",
-            Self::Pruned => "pruned",
-            Self::Karpuk => "karpuk",
-            Self::RavivKarpuk => "raviv-karpuk",
-            Self::Aligned => "aligned",
-            Self::Download => "download",
-        }
-    }
-
-    /// The ways in which it can meet a setting: at least one.
-    pub(crate) fn designs(self, input: &design::Input<'_>) -> Result<Vec<Design>, Error> {
-        let designs = match self {
-            Self::Lagrange | Self::Systematic | Self::Pruned => rounds::designs(self, input, None)?,
-            Self::Karpuk => vec![one_shot::design(self, one_shot::Kind::Karpuk, input)?],
-            Self::RavivKarpuk => vec![one_shot::design(self, one_shot::Kind::RavivKarpuk, input)?],
-            Self::Aligned => vec![one_shot::design(self, one_shot::Kind::Aligned, input)?],
-            Self::Download => vec![download::design(input)?],
-        };
-        Ok(designs)
-    }
-
-    pub(crate) fn require(self, holds: bool, requirement: Requirement) -> Result<(), Error> {
-        if holds { Ok(()) } else { Err(Error::Unsupported { scheme: self, requirement }) }
-    }
-
-    pub(crate) fn require_servers(self, setting: &Setting, needed: usize) -> Result<(), Error> {
-        let available = setting.servers.len();
-        self.require(available >= needed, Requirement::Servers { needed, available })
-    }
-
-    pub(crate) fn require_systematic(self, setting: &Setting) -> Result<(), Error> {
-        self.require(
-            setting.params.layout() == crate::Layout::Systematic,
-            Requirement::SystematicLayout,
-        )?;
-        self.require(setting.has_systematic_servers(), Requirement::SystematicServers)
-    }
-}
-
-impl fmt::Display for SchemeKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
-
-impl FromStr for SchemeKind {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        by_name(Self::ALL, name)
-    }
-}
-
 /// A scheme that is set up for one task over one field. It holds public facts only.
+///
+/// ```
+/// use ppc_protocol::{Layout, Params, Scheme, SchemeKind, Storage, Task, ppc_field::Residue};
+/// use ppc_protocol::ppc_poly::{Candidates, Names};
+///
+/// // The paper's Example 2.
+/// let params = Params::new(4, 2, 2)?.with_layout(Layout::Systematic)?;
+/// let storage = Storage::new(Residue::new(101)?, params)?;
+/// let list = Candidates::parse("x\ny\nx*y", &Names::new(["x", "y"]))?;
+/// let scheme = Scheme::new(SchemeKind::Systematic, &storage, &Task::new(2).with_candidates(list))?;
+/// assert_eq!(scheme.period(), 27);
+/// assert_eq!(scheme.rate().to_string(), "9/20");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Scheme<F: Field> {
-    pub(crate) storage: Storage<F>,
-    pub(crate) design: Design,
+    label: Label,
+    period: usize,
+    pub(crate) design: Design<F>,
 }
 
 impl<F: Field> Scheme<F> {
@@ -130,7 +50,21 @@ impl<F: Field> Scheme<F> {
     /// If the task does not fit the storage, if the scheme cannot meet it, or if its queries would
     /// pass one of the [`limits`](crate::limits).
     pub fn new(kind: SchemeKind, storage: &Storage<F>, task: &Task) -> Result<Self, Error> {
-        Self::choose(storage, task, |input| kind.designs(input))
+        Self::best(Label::of(kind), builtin::designs(kind, &Setting::on(storage, task)?))
+    }
+
+    /// Sets up a scheme of your own. [`construction`] shows how to write one.
+    ///
+    /// # Errors
+    ///
+    /// As [`Scheme::new`].
+    pub fn outside(
+        scheme: &dyn Construction<F>,
+        storage: &Storage<F>,
+        task: &Task,
+    ) -> Result<Self, Error> {
+        let label = Label::outside(scheme.name());
+        Self::best(label, construction::designs(scheme, label, &Setting::on(storage, task)?))
     }
 
     /// Sets up a multi-round scheme on a rate matrix of your own, with a column for each server of
@@ -145,41 +79,76 @@ impl<F: Field> Scheme<F> {
         task: &Task,
         matrix: &RateMatrix,
     ) -> Result<Self, Error> {
-        Self::choose(storage, task, |input| rounds::designs(kind, input, Some(matrix)))
+        Self::best(Label::of(kind), rounds::with_matrix(kind, &Setting::on(storage, task)?, matrix))
     }
 
-    fn choose(
-        storage: &Storage<F>,
+    /// Sets up a multi-round scheme on any linear code, with a column of `matrix` for each server.
+    ///
+    /// Without a matrix, [`SchemeKind::Systematic`] tries that of Theorem 2, and the other two kinds
+    /// search for one with the fewest rows.
+    ///
+    /// ```
+    /// use ppc_protocol::{LinearStorage, Scheme, SchemeKind, Task, ppc_field::Gf2};
+    /// use ppc_protocol::{ppc_codes::Encoding, ppc_poly::{Candidates, Names}};
+    ///
+    /// // (a, b, a + b), twice.
+    /// let encoding = Encoding::new(Gf2, vec![vec![1, 0, 1, 1, 0, 1], vec![0, 1, 1, 0, 1, 1]])?;
+    /// let storage = LinearStorage::new(encoding, 2)?;
+    /// let list = Candidates::parse("x\ny\nx*y", &Names::new(["x", "y"]))?;
+    /// let task = Task::new(2).with_candidates(list);
+    /// let scheme = Scheme::on_code(SchemeKind::Lagrange, &storage, &task, None)?;
+    /// assert_eq!(scheme.rate().to_string(), "4/9");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `kind` is not multi-round, the task leaves out a server, a row of the matrix holds no
+    /// information set of the decoding code, no matrix is found, or as [`Scheme::new`].
+    pub fn on_code(
+        kind: SchemeKind,
+        storage: &LinearStorage<F>,
         task: &Task,
-        designs: impl Fn(&design::Input<'_>) -> Result<Vec<Design>, Error>,
+        matrix: Option<&RateMatrix>,
     ) -> Result<Self, Error> {
-        let setting = task.on(storage.params())?;
-        let profiles = Profile::each(&setting, &[storage.field()])?;
-        let design = design::best(designs(&design::Input {
-            setting: &setting,
-            profiles: &profiles,
-            residues: 1,
-            rows: None,
-        })?);
-        design.require_real_list()?;
-        design.cost.clone()?;
-        Ok(Self { storage: storage.clone(), design })
+        Self::best(Label::of(kind), rounds::on_code(kind, storage, task, matrix))
+    }
+
+    fn best(label: Label, designs: Result<Vec<Design<F>>, Error>) -> Result<Self, Error> {
+        let designs = designs.map_err(|error| error.blaming(label))?;
+        let design = designs.into_iter().min_by(Design::compare);
+        let design = design.ok_or(Error::Mismatch("the scheme has no design"))?;
+        Ok(Self { label, period: design.runnable(label)?.period, design })
     }
 
     /// Which scheme it is.
     pub fn kind(&self) -> SchemeKind {
-        self.design.kind
+        self.label.kind
+    }
+
+    /// The name of its kind, or an outside scheme's own.
+    pub fn name(&self) -> &'static str {
+        self.label.name
     }
 
     /// The stripes that one query covers (β in the multi-round schemes). A table is padded to a
     /// multiple of it.
     pub fn period(&self) -> usize {
-        self.design.cost.as_ref().map_or(0, |cost| cost.period)
+        self.period
     }
 
     /// Result symbols, padding included, over the symbols in the answers that are needed (R = L/D).
     pub fn rate(&self) -> BigRational {
         self.design.rate.reduced()
+    }
+
+    /// The rate of a real run: the symbols of `rows` rows and their padding, over those in `answers`.
+    /// It is `None` if the answers are empty.
+    pub fn counted_rate(&self, rows: u64, answers: &[Answer<F>]) -> Option<BigRational> {
+        let period_rows = (self.period * self.design.problem.store.data_shards) as u128;
+        let results = u128::from(rows).next_multiple_of(period_rows);
+        let download: usize = answers.iter().map(|answer| answer.symbols().len()).sum();
+        (download > 0).then(|| Rate::new(results, download).reduced())
     }
 
     /// Makes one query for each server that is asked, and the decoder that stays with the client.
@@ -195,70 +164,59 @@ impl<F: Field> Scheme<F> {
         wanted: &Polynomial,
         rng: &mut R,
     ) -> Result<(Vec<Query<F>>, Decoder<F>), Error> {
-        Ok(query_each(&self.design, std::slice::from_ref(&self.storage), wanted, rng)?.remove(0))
+        self.ask(Wanted::rational(&self.design.problem, wanted)?, &mut Coins::new(rng))
     }
-}
 
-/// What is asked of the servers: the wanted polynomial without its factor and its constant.
-pub(crate) struct Secret<F: Field> {
-    /// Its place in the list, or 0 without one.
-    pub(crate) index: Zeroizing<usize>,
-    /// Its image in each field.
-    pub(crate) images: Vec<FieldPolynomial<F>>,
-}
+    /// [`Scheme::query`] for a polynomial with coefficients from the whole field.
+    ///
+    /// ```
+    /// use ppc_protocol::{Params, Scheme, SchemeKind, Storage, Task, rand::rngs::OsRng};
+    /// use ppc_protocol::{ppc_field::Gf256, ppc_poly::FieldPolynomial};
+    ///
+    /// let field = Gf256::new();
+    /// let storage = Storage::new(field, Params::new(4, 2, 1)?)?;
+    /// let shards = storage.encode(&[[0x83, 0x13]], &mut OsRng)?;
+    /// let scheme = Scheme::new(SchemeKind::Aligned, &storage, &Task::new(1))?;
+    /// let wanted = FieldPolynomial::column(field, 0).scale(0x57);
+    /// let (queries, decoder) = scheme.query_in_field(&wanted, &mut OsRng)?;
+    ///
+    /// let answers: Result<Vec<_>, _> = queries.iter().map(|q| q.answer(&shards[q.server()])).collect();
+    /// assert_eq!(decoder.decode(0..2, &answers?)?.values, [0xc1, 0xfe]);
+    /// # Ok::<(), ppc_protocol::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `wanted` is over another field, or as [`Scheme::query`].
+    pub fn query_in_field<R: RngCore + CryptoRng + ?Sized>(
+        &self,
+        wanted: &FieldPolynomial<F>,
+        rng: &mut R,
+    ) -> Result<(Vec<Query<F>>, Decoder<F>), Error> {
+        self.query_with_coins(wanted, &mut Coins::new(rng))
+    }
 
-/// For one field: a query for each server of the design, and the scheme's own decoder.
-pub(crate) type Parts<F> = (Vec<Body<F>>, Box<dyn Decode<F>>);
+    /// [`Scheme::query_in_field`] with its draws from `coins`, as a [privacy check](crate::privacy)
+    /// needs.
+    ///
+    /// # Errors
+    ///
+    /// As [`Scheme::query_in_field`].
+    pub fn query_with_coins(
+        &self,
+        wanted: &FieldPolynomial<F>,
+        coins: &mut Coins<'_>,
+    ) -> Result<(Vec<Query<F>>, Decoder<F>), Error> {
+        self.ask(Wanted::in_field(&self.design.problem, wanted)?, coins)
+    }
 
-/// The queries and the decoder over one field.
-pub(crate) type Asked<F> = (Vec<Query<F>>, Decoder<F>);
-
-/// Asks for `wanted` over several fields at once. The design must be within its limits.
-pub(crate) fn query_each<F: Field, R: RngCore + CryptoRng + ?Sized>(
-    design: &Design,
-    storages: &[Storage<F>],
-    wanted: &Polynomial,
-    rng: &mut R,
-) -> Result<Vec<Asked<F>>, Error> {
-    let setting = &design.setting;
-    let (index, asked, factor) = match setting.task.candidates() {
-        Some(list) => {
-            let found =
-                list.find(wanted).filter(|found| found.power() == 1).ok_or(Error::NotCandidate)?;
-            (found.index(), list.as_slice()[found.index()].clone(), found.factor().clone())
-        }
-        None => (0, wanted.without_constant(), BigRational::from_integer(1.into())),
-    };
-    check_degree(asked.degree(), setting.degree)?;
-    check_columns(&asked.columns(), setting.task.columns)?;
-    let images =
-        storages.iter().map(|storage| asked.reduce(storage.field())).collect::<Result<_, _>>()?;
-    let secret = Secret { index: Zeroizing::new(index), images };
-
-    let parts = match &design.family {
-        Family::Rounds(rounds) => rounds.query(design, storages, &secret, rng)?,
-        Family::OneShot(one_shot) => one_shot.query(design, storages, &secret, rng)?,
-        Family::Download(download) => download.query(design, storages, &secret)?,
-    };
-    let assemble = |(storage, (bodies, inner)): (&Storage<F>, Parts<F>)| {
-        let field = storage.field();
-        let queries: Vec<_> = design
-            .servers
-            .iter()
-            .zip(bodies)
-            .map(|(&server, body)| Query { field, server, body })
-            .collect();
-        let affine = [element(field, &factor)?, element(field, &wanted.constant_term())?];
-        let decoder = Decoder::new(storage, setting.task.threats, &queries, inner, affine);
+    pub(crate) fn ask(
+        &self,
+        wanted: Wanted<F>,
+        coins: &mut Coins<'_>,
+    ) -> Result<(Vec<Query<F>>, Decoder<F>), Error> {
+        // A scheme has one field.
+        let Prepared { queries, decoder } = self.design.prepare(wanted, coins)?.remove(0);
         Ok((queries, decoder))
-    };
-    storages.iter().zip(parts).map(assemble).collect()
-}
-
-pub(crate) fn element<F: Field>(field: F, value: &BigRational) -> Result<F::Element, Error> {
-    Ok(Polynomial::constant(value.clone())
-        .reduce(field)?
-        .terms()
-        .next()
-        .map_or(field.zero(), |term| term.1))
+    }
 }

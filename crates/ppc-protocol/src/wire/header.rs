@@ -30,6 +30,7 @@ pub(super) fn write(out: &mut Vec<u8>, address: Address, batch: &Batch) {
 pub(super) fn read(reader: &mut Reader<'_>, own: Address, residues: usize) -> Result<Batch, Error> {
     require(reader.array()? == MAGIC, "it is not a query of version 1")?;
     let address = Address { store: reader.array()?, server: reader.count()? };
+    // A query shows the secret to a server that also sees another, so a stray one is not answered.
     require(address == own, "it is for another store or another shard")?;
 
     let start = u64::from_le_bytes(reader.array()?);

@@ -24,15 +24,20 @@ pub struct Requests {
 }
 
 impl Requests {
-    /// It has no query until [`Requests::push`] adds them.
-    pub(super) fn new(server: usize, period: u64) -> Self {
-        Self { server, query: Vec::new(), period, symbols: Vec::new() }
-    }
-
-    /// Adds the query of the next residue.
-    pub(super) fn push(&mut self, query: &Query<Residue>) {
-        codec::write(&mut self.query, query, self.symbols.is_empty());
-        self.symbols.push(query.answer_len(1));
+    /// From the server's query for each residue, which take at most `bytes` together.
+    pub(super) fn new(
+        server: usize,
+        period: u64,
+        queries: impl Iterator<Item = Query<Residue>>,
+        bytes: usize,
+    ) -> Self {
+        let mut own =
+            Self { server, query: Vec::with_capacity(bytes), period, symbols: Vec::new() };
+        for (residue, query) in queries.enumerate() {
+            codec::write(&mut own.query, &query, residue == 0);
+            own.symbols.push(query.answer_len(1));
+        }
+        own
     }
 
     /// The server that these are for, from 0. No other may see them.

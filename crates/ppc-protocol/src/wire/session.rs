@@ -12,9 +12,9 @@ use super::{
     requests::Requests,
 };
 use crate::{
-    Decoded, Decoder, Error, Storage,
+    Coins, Decoded, Decoder, Error,
+    construction::{design::Prepared, secret::Wanted},
     plan::{Estimate, Schedule},
-    scheme::query_each,
 };
 
 /// One query over a whole table: the requests for each server, and the secret that decodes them.
@@ -40,27 +40,42 @@ impl Session {
         wanted: &Polynomial,
         rng: &mut R,
     ) -> Result<Self, Error> {
-        let cost = estimate.cost()?;
-        let params = estimate.params();
-        let period = cost.period as u64;
-        let design = estimate.design.as_ref().map_err(Error::clone)?;
-        design.require_real_list()?;
-        let fields = estimate.system.fields();
-        let storages: Vec<_> = fields.iter().map(|&f| Storage::new(f, params)).try_collect()?;
+        Self::with_coins(estimate, wanted, &mut Coins::new(rng))
+    }
 
-        let servers = estimate.servers().iter();
-        let mut requests = servers.map(|&server| Requests::new(server, period)).collect_vec();
+    /// [`Session::new`] with its draws from `coins`, as a [privacy check](crate::privacy) needs.
+    ///
+    /// # Errors
+    ///
+    /// As [`Session::new`].
+    pub fn with_coins(
+        estimate: &Estimate,
+        wanted: &Polynomial,
+        coins: &mut Coins<'_>,
+    ) -> Result<Self, Error> {
+        let cost = estimate.cost()?;
+        let design = estimate.runnable()?;
+        let period = cost.period as u64;
+        let prepared = design.prepare(Wanted::rational(&design.problem, wanted)?, coins)?;
+
+        let mut queries = Vec::new();
         let mut decoders = Vec::new();
-        for (queries, decoder) in query_each(design, &storages, wanted, rng)? {
-            requests.iter_mut().zip(queries).for_each(|(own, query)| own.push(&query));
+        for Prepared { queries: residue, decoder } in prepared {
+            queries.push(residue.into_iter());
             decoders.push(decoder);
+        }
+        // Server by server, so that each one's bytes can take the memory of the queries before it.
+        let mut requests = Vec::new();
+        for &server in estimate.servers() {
+            let own = queries.iter_mut().filter_map(Iterator::next);
+            requests.push(Requests::new(server, period, own, cost.query_bytes as usize));
         }
         Ok(Self {
             requests,
             decoders,
-            schedule: Schedule::new(cost, params.stripes(estimate.rows)),
-            rows: estimate.rows,
-            data_shards: params.data_shards() as u64,
+            schedule: estimate.schedule()?,
+            rows: estimate.rows(),
+            data_shards: estimate.params().data_shards() as u64,
             period,
             results: cost.results,
         })
@@ -111,6 +126,7 @@ impl Session {
         segment: usize,
         answers: &[Option<&[u8]>],
     ) -> Result<Vec<Decoded<Residue>>, Error> {
+        // A batch of another session could start a segment in the middle of a period.
         let own_batch = batch.segment_len() == self.schedule.segment;
         let Some(segment) = batch.segments().nth(segment).filter(|_| own_batch) else {
             return Err(Error::Mismatch("the session has no such segment"));

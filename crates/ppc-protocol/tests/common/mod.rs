@@ -1,13 +1,17 @@
 //! Runs a scheme on a random table, and checks it against exact integer arithmetic.
 #![allow(dead_code, unreachable_pub)]
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use ppc_field::{Field, Residue};
+use ppc_field::{Field, Residue, ResidueSystem};
 use ppc_poly::{Candidates, Monomial, Names, Polynomial};
 use ppc_protocol::rand::{Rng, SeedableRng, seq::SliceRandom};
-use ppc_protocol::{Answer, Layout, Params, Scheme, Storage, Threats};
+use ppc_protocol::{
+    Answer, Layout, Params, Scheme, Storage, Threats,
+    plan::Estimate,
+    wire::{Request, Session},
+};
 
 pub type Seeded = ppc_field::rand::rngs::StdRng;
 
@@ -63,7 +67,8 @@ impl<F: Field> Trial<'_, F> {
     /// Runs `periods` periods less one row, with as many silent and lying servers as are allowed.
     /// Returns the counted rate.
     pub fn run(&self, wanted: &Polynomial, periods: usize, rng: &mut Seeded) -> BigRational {
-        let (field, k) = (self.storage.field(), self.storage.params().data_shards());
+        let field = self.storage.field();
+        let k = self.storage.params().data_shards();
         let padded = periods * self.scheme.period() * k;
         let rows = (padded - 1).max(padded - self.scheme.period() * k + 1);
         let mut table = vec![vec![field.zero(); rows]; self.columns];
@@ -125,4 +130,66 @@ pub fn run_list<F: Field>(
     let rates =
         list.as_slice().iter().enumerate().map(|(v, wanted)| trial.run(wanted, 1 + v % 2, rng));
     rates.dedup().exactly_one().ok().unwrap()
+}
+
+pub const STORE: [u8; 16] = [9; 16];
+
+/// Runs x·y over bytes, checks every row, and compares the counts with the estimate.
+pub fn run_over_bytes(estimate: &Estimate, system: &ResidueSystem, rows: usize, offline: usize) {
+    let mut rng = seeded(1);
+    let table = [(0..rows as u32).collect_vec(), vec![3; rows]];
+    let encode =
+        |&field| Storage::new(field, estimate.params()).unwrap().encode(&table, &mut rng).unwrap();
+    let shards = system.fields().iter().map(encode).collect_vec();
+    let session = Session::new(estimate, &parse("x*y"), &mut rng).unwrap();
+    let mut upload = 0;
+    let mut download = 0;
+    let mut needed = 0;
+    let mut results = 0;
+    let mut values = Vec::new();
+    for batch in session.batches() {
+        let mut answers = Vec::new();
+        for own in session.requests() {
+            let bytes = own.request(STORE, &batch);
+            let request = Request::parse(&bytes, STORE, own.server(), 2, system.fields()).unwrap();
+            let mut answer = Vec::new();
+            for (segment, (query, shards)) in
+                iproduct!(request.batch().segments(), request.queries().iter().zip(&shards))
+            {
+                let columns = shards[own.server()]
+                    .columns()
+                    .iter()
+                    .map(|c| &c[segment.start as usize..segment.end as usize])
+                    .collect_vec();
+                let mut symbols = vec![0; query.answer_len(columns[0].len())];
+                query.answer_into(&mut symbols, &columns).unwrap();
+                answer.extend(symbols.iter().flat_map(|symbol| symbol.to_le_bytes()));
+            }
+            upload += bytes.len() as u128;
+            download += answer.len() as u128;
+            answers.push(answer);
+        }
+        let heard = answers
+            .iter()
+            .enumerate()
+            .map(|(j, answer)| (j >= offline).then_some(answer.as_slice()))
+            .collect_vec();
+        needed += heard.iter().flatten().map(|answer| answer.len() / 4).sum::<usize>();
+        results += session.result_symbols(&batch) as usize;
+        for segment in 0..batch.segments().count() {
+            let decoded = session.decode(&batch, segment, &heard).unwrap();
+            assert!(decoded.iter().map(|residue| &residue.values).all_equal());
+            values.extend_from_slice(&decoded[0].values);
+        }
+    }
+    assert!(values == (0..rows as u32).map(|x| 3 * x).collect_vec());
+    let traffic = estimate.traffic().unwrap();
+    assert_eq!(
+        (upload, download),
+        (traffic.upload_bytes, traffic.download_bytes),
+        "{}",
+        estimate.kind()
+    );
+    assert_eq!(results / system.fields().len(), rows + traffic.padding_rows as usize);
+    assert!(rows == 0 || Some(fraction(results, needed)) == estimate.rate());
 }

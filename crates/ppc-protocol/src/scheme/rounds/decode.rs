@@ -1,355 +1,234 @@
-//! Decodes round by round. Once its side information is gone, each sum is a polynomial in z, which
-//! is kept as its values at the points of some servers.
+//! Decodes round by round.
+//!
+//! A sum without the wanted candidate is the same at every server of its group, and so is a word. A
+//! *desired* sum is the wanted candidate on a fresh stripe, plus side information that differs from
+//! server to server. Once that is taken off, what is left is a word too, and a stripe of the result.
 
 use std::sync::Arc;
 
-use itertools::Itertools;
+use itertools::izip;
 use ppc_field::Field;
 
 use super::{
-    Rounds, column_of, redundancy,
-    slots::{Assignment, Block},
+    assignment::Assignment,
+    extension::Extension,
+    first_round::FirstRound,
+    known::{KnownSums, Segment},
+    redundancy::Redundancy,
 };
 use crate::{
-    Error, Storage,
-    decoder::{Decode, Heard},
-    profile::FieldList,
-    query::sums::{Polynomials, Set, Slot, sign},
-    task::Setting,
+    Error,
+    construction::Heard,
+    problem::Problem,
+    query::{
+        rounds::{Kept, Polynomials},
+        sum_type::{Sign, SumType},
+        template::Block,
+    },
 };
 
-pub(super) struct Decoder<F: Field> {
-    rounds: Rounds,
-    setting: Setting,
-    raw: bool,
-    list: FieldList<F>,
-    polynomials: Arc<Polynomials<F>>,
+pub(super) struct RoundsDecoder<F: Field> {
+    problem: Arc<Problem<F>>,
+    first: FirstRound<F>,
+    extension: Extension<F>,
     assignment: Arc<Assignment>,
-    /// Sums are known at the points of the first so many columns. That is all of them, unless a row
-    /// has only systematic servers: such a row gives its sums at their points and nowhere else.
-    known_at: usize,
-    /// How many of those points determine a result.
-    result_at: usize,
-    /// By row and degree, the weights that take the answers used to each known point.
-    weights: Vec<Vec<Vec<Vec<F::Element>>>>,
-    /// For each round from 2 on, its kept types and their degrees.
-    kept: Vec<Vec<(Set, usize)>>,
+    /// For each round from 2 on, the types that are asked.
+    kept: Vec<Vec<Kept>>,
 }
 
-/// The sums of one round, by row, block, type, point and position in the run.
-struct Sums<T> {
-    values: Vec<T>,
-    blocks: usize,
-    types: usize,
-    /// The symbols of one sum at all known points.
-    size: usize,
+/// The side information in one sum of a block.
+enum Side<'a, F: Field> {
+    /// The sum lacks the wanted candidate.
+    None,
+    /// Each server has its own, which is known at that server (Theorem 1).
+    Own(Parents<'a, F>),
+    /// The systematic servers have their own. The parity servers have one between them, which is known
+    /// only at the systematic servers (Theorem 2).
+    Shared { own: Parents<'a, F>, shared: &'a [F::Element] },
 }
 
-impl<T> Sums<T> {
-    fn start(&self, block: Block) -> usize {
-        (block.row * self.blocks + block.index) * self.types * self.size
-    }
+/// The sums of the round before that one desired sum repeats.
+struct Parents<'a, F: Field> {
+    assignment: &'a Assignment,
+    previous: &'a KnownSums<F>,
+    block: Block,
+    /// The rank of the sum's type without the wanted candidate.
+    rank: usize,
+    /// The sign with which they stand in the sum.
+    sign: Sign,
+}
 
-    fn get(&self, block: Block, rank: usize) -> &[T] {
-        &self.values[self.start(block) + rank * self.size..][..self.size]
-    }
-
-    fn block_mut(&mut self, block: Block) -> &mut [T] {
-        let start = self.start(block);
-        &mut self.values[start..][..self.types * self.size]
+impl<'a, F: Field> Parents<'a, F> {
+    /// The word that the server of `column` repeats.
+    fn of(&self, column: usize) -> &'a [F::Element] {
+        self.previous.word(self.assignment.parent(column, self.block), self.rank)
     }
 }
 
-/// One segment being decoded.
-struct Segment<'a, F: Field> {
-    field: F,
-    run: usize,
-    /// What is left of each column's answer.
-    answers: Vec<&'a [F::Element]>,
-    /// The wanted candidate on every stripe, at each of the first `result_at` points.
-    results: Vec<Vec<F::Element>>,
-}
-
-impl<'a, F: Field> Segment<'a, F> {
-    fn take(&mut self, column: usize, runs: usize) -> &'a [F::Element] {
-        let taken;
-        (taken, self.answers[column]) = self.answers[column].split_at(runs * self.run);
-        taken
-    }
-
-    fn record(&mut self, slot: Slot, sum: &[F::Element]) {
-        for (result, values) in self.results.iter_mut().zip(sum.chunks(self.run)) {
-            let out = &mut result[slot.stripe() * self.run..][..self.run];
-            self.field.linear_combination(out, &[sign(self.field, slot.negative())], &[values]);
-        }
-    }
-}
-
-impl<F: Field> Decoder<F> {
+impl<F: Field> RoundsDecoder<F> {
     pub(super) fn new(
-        rounds: &Rounds,
-        setting: &Setting,
-        residue: usize,
-        storage: &Storage<F>,
-        list: FieldList<F>,
-        polynomials: Arc<Polynomials<F>>,
+        problem: Arc<Problem<F>>,
+        first: FirstRound<F>,
+        extension: Extension<F>,
         assignment: Arc<Assignment>,
-    ) -> Result<Self, Error> {
-        let (k, dimension, rows) =
-            (setting.params.data_shards(), setting.decoding_dimension(), rounds.matrix.rows());
-        let (known_at, result_at) = match assignment.template.rounds() {
-            _ if rows.iter().any(|row| row.len() < dimension) => (k, k),
-            1 => (dimension, dimension),
-            _ => (setting.servers.len(), dimension),
-        };
-        let point = |column: usize| storage.point(setting.servers[column]);
-        let weights = |row: &[usize], degree: usize| {
-            let used = row
-                .iter()
-                .take(setting.params.dimension_at(degree))
-                .map(|&column| setting.servers[column]);
-            let interpolator = storage.interpolator(used)?;
-            Ok::<_, Error>(
-                (0..known_at).map(|column| interpolator.weights(point(column))).collect(),
-            )
-        };
-        let weights = rows
-            .iter()
-            .map(|row| (0..=setting.degree).map(|degree| weights(row, degree)).collect())
-            .try_collect()?;
-        let kept = (2..=assignment.template.rounds())
-            .map(|round| polynomials.kept(&assignment.template, round))
-            .collect();
-        let (rounds, setting, raw) = (rounds.clone(), setting.clone(), rounds.is_raw(residue));
-        Ok(Self {
-            rounds,
-            setting,
-            raw,
-            list,
-            polynomials,
-            assignment,
-            known_at,
-            result_at,
-            weights,
-            kept,
-        })
+    ) -> Self {
+        let template = &assignment.template;
+        let kept = (2..=template.rounds()).map(|round| first.polynomials.kept(template, round));
+        let kept = kept.collect();
+        Self { problem, first, extension, assignment, kept }
     }
 
-    /// Round 1 gives every candidate, from the columns or from the basis. If it is the only round,
-    /// just the wanted one is computed.
-    fn first_round(&self, segment: &mut Segment<'_, F>) -> Sums<F::Element> {
-        let (field, run, assignment) = (segment.field, segment.run, &*self.assignment);
-        let (rows, blocks, size) =
-            (assignment.template.rows, assignment.blocks(1), self.known_at * run);
-        let all_blocks = || {
-            itertools::iproduct!(0..rows, 0..blocks).map(|(row, index)| Block {
-                round: 1,
-                row,
-                index,
-            })
-        };
-        let signs = |block: Block| sign(field, self.raw && assignment.fresh(block, 0).negative());
-
-        // What was asked, by row, block and point. Columns lose their sign, to be evaluated on.
-        let mut asked =
-            vec![vec![field.zero(); rows * blocks * size]; self.polynomials.first.len()];
-        for (polynomial, values) in self.polynomials.first.iter().zip(&mut asked) {
-            let mut outputs = values.chunks_mut(run);
-            for row in 0..rows {
-                let parts = self
-                    .rounds
-                    .asked(row, polynomial.degree())
-                    .iter()
-                    .map(|&column| segment.take(column, blocks))
-                    .collect_vec();
-                let weights = &self.weights[row][polynomial.degree()];
-                for index in 0..blocks {
-                    let inputs = parts[..weights[0].len()]
-                        .iter()
-                        .map(|part| &part[index * run..][..run])
-                        .collect_vec();
-                    let factor = signs(Block { round: 1, row, index });
-                    for (weights, out) in weights.iter().zip(&mut outputs) {
-                        field.linear_combination(
-                            out,
-                            &weights.iter().map(|&w| field.mul(w, factor)).collect_vec(),
-                            &inputs,
-                        );
-                    }
-                }
-            }
-        }
-
-        let mut columns = vec![&[][..]; self.setting.task.columns];
-        self.list.columns.iter().zip(&asked).for_each(|(&column, values)| columns[column] = values);
-        let wanted = assignment.wanted();
-        let needed = if assignment.template.rounds() > 1 {
-            0..self.list.candidates.len()
-        } else {
-            wanted..wanted + 1
-        };
-        let mut sums = Sums {
-            values: vec![field.zero(); rows * blocks * needed.len() * size],
-            blocks,
-            types: needed.len(),
-            size,
-        };
-        let mut values = vec![field.zero(); rows * blocks * size];
-        for (rank, m) in needed.clone().enumerate() {
-            if self.raw {
-                self.list.candidates[m].evaluate(&mut values, &columns);
-            } else {
-                let terms = self.list.over_basis(m).map(|(i, c)| (c, asked[i].as_slice()));
-                let (factors, inputs): (Vec<_>, Vec<_>) = terms.unzip();
-                field.linear_combination(&mut values, &factors, &inputs);
-            }
-            for (block, values) in all_blocks().zip(values.chunks(size)) {
-                field.linear_combination(
-                    &mut sums.block_mut(block)[rank * size..][..size],
-                    &[signs(block)],
-                    &[values],
-                );
-            }
-        }
-        all_blocks().for_each(|block| {
-            segment.record(assignment.fresh(block, 0), sums.get(block, wanted - needed.start))
-        });
-        sums
+    pub(super) fn polynomials(&self) -> &Arc<Polynomials<F>> {
+        &self.first.polynomials
     }
 
+    /// The rows of a segment.
+    pub(super) fn decode(&self, heard: &Heard<'_, F>) -> Result<Vec<F::Element>, Error> {
+        let template = &self.assignment.template;
+        let Extension { field, decisive, .. } = self.extension;
+        let mut segment = Segment::new(field, &self.problem, heard, template.period, decisive);
+        // A round needs only the one before it, so no more than two are held.
+        let mut sums = self.first.decode(&self.extension, &self.assignment, &mut segment);
+        for round in 2..=template.rounds() {
+            sums = self.later_round(round, &sums, &mut segment);
+        }
+        self.extension.rows(heard.first_stripe(), &segment.result)
+    }
+
+    /// The sums of a round, given those of the round before.
     fn later_round(
         &self,
         round: usize,
+        previous: &KnownSums<F>,
         segment: &mut Segment<'_, F>,
-        previous: &Sums<F::Element>,
-    ) -> Sums<F::Element> {
-        let (field, assignment, template) =
-            (segment.field, &*self.assignment, &self.assignment.template);
-        let (blocks, types, size) =
-            (assignment.blocks(round), template.subsets.of_size(round), previous.size);
-        let mut sums = Sums {
-            values: vec![field.zero(); template.rows * blocks * types.len() * size],
-            blocks,
-            types: types.len(),
-            size,
-        };
-        let (wanted, mut scratch) = (
-            1 << assignment.wanted(),
-            vec![field.zero(); size.max(self.setting.decoding_dimension() * segment.run)],
-        );
-        for block in itertools::iproduct!(0..template.rows, 0..blocks).map(|(row, index)| Block {
-            round,
-            row,
-            index,
-        }) {
-            let own = sums.block_mut(block);
-            for &(set, degree) in &self.kept[round - 2] {
-                let out = &mut own[template.subsets.rank(set) * size..][..size];
-                self.decode_sum(block, (set, degree), segment, previous, out, &mut scratch);
+    ) -> KnownSums<F> {
+        let field = self.extension.field;
+        let template = &self.assignment.template;
+        let wanted = self.assignment.wanted();
+        let types = template.types.of_size(round);
+        let word_len = self.extension.known * segment.run;
+        let redundancy = Redundancy::new(field, &self.first.list, &template.types, round);
+
+        let mut sums = KnownSums::new(template, round, types.len(), word_len);
+        let mut scratch = vec![field.zero(); word_len];
+        for block in template.blocks_of(round, 0..template.rows) {
+            let words = sums.block_mut(block);
+            for &kept in &self.kept[round - 2] {
+                let out = &mut words[template.types.rank(kept.sum_type) * word_len..][..word_len];
+                self.decode_sum(block, kept, previous, segment, &mut scratch, out);
             }
-            redundancy::restore(
-                field,
-                &self.list,
-                &template.subsets,
-                round,
-                own,
-                &mut scratch[..size],
-            );
-            for (&set, sum) in
-                types.iter().zip(own.chunks(size)).filter(|(set, _)| *set & wanted != 0)
-            {
-                let odd_position = (set & (wanted - 1)).count_ones() % 2 == 1;
-                segment.record(assignment.fresh(block, set ^ wanted).flip(odd_position), sum);
+            // The next round takes side information of every type, whether it was asked or not.
+            redundancy.restore(words, &mut scratch);
+
+            // All that is left of a desired sum is the wanted candidate's term.
+            for (sum_type, word) in types.iter().zip(words.chunks(word_len)) {
+                if sum_type.contains(wanted) {
+                    let term = sum_type.summand(wanted);
+                    segment.record(self.assignment.fresh(block, term.others) * term.sign, word);
+                }
             }
         }
         sums
     }
 
-    /// Interpolates one kept sum, without its side information.
+    /// Reads one sum from the answers of its group, and writes it as a word without side information.
     fn decode_sum(
         &self,
         block: Block,
-        (set, degree): (Set, usize),
+        Kept { sum_type, degree }: Kept,
+        previous: &KnownSums<F>,
         segment: &mut Segment<'_, F>,
-        previous: &Sums<F::Element>,
-        out: &mut [F::Element],
         scratch: &mut [F::Element],
+        out: &mut [F::Element],
     ) {
-        let (field, run, assignment) = (segment.field, segment.run, &*self.assignment);
-        let (asked, weights) =
-            (self.rounds.asked(block.row, degree), &self.weights[block.row][degree]);
-        let mut inputs = asked.iter().map(|&column| segment.take(column, 1)).collect_vec();
-        let used = &asked[..weights[0].len()];
-        inputs.truncate(used.len());
-        let wanted = 1 << assignment.wanted();
-        if set & wanted == 0 {
-            return weights
-                .iter()
-                .zip(out.chunks_mut(run))
-                .for_each(|(weights, out)| field.linear_combination(out, weights, &inputs));
-        }
+        let extension = &self.extension;
+        let used = extension.groups.used(block.row, degree);
+        let mut answers = segment.read(extension.groups.asked(block.row, degree), 1);
+        // Without pruning, a sum of a low degree has more answers than it needs.
+        answers.truncate(used.len());
 
-        let rank = assignment.template.subsets.rank(set ^ wanted);
-        let side = |column: usize, point: usize| {
-            &previous.get(assignment.parent(column, block), rank)[point * run..][..run]
-        };
-        let (plus, minus) =
-            (sign(field, assignment.flips(set)), sign(field, !assignment.flips(set)));
-        // Side information cannot be subtracted at a server where it is not known. All such servers
-        // of a row share theirs, so the others take it on in place of their own, and it goes last.
-        let sharing = used.last().copied().filter(|&column| column >= self.known_at);
-        let known = used.partition_point(|&column| column < self.known_at);
-        for ((&column, &answer), out) in
-            used[..known].iter().zip(&inputs).zip(scratch.chunks_mut(run))
-        {
-            match sharing {
-                Some(other) => field.linear_combination(
-                    out,
-                    &[field.one(), minus, plus],
-                    &[answer, side(column, column), side(other, column)],
-                ),
-                None => field.linear_combination(
-                    out,
-                    &[field.one(), minus],
-                    &[answer, side(column, column)],
-                ),
+        match self.side_information(block, sum_type, used, previous) {
+            // extend(answers)
+            Side::None => extension.extend(block.row, degree, &answers, out),
+            // extend(answers − own)
+            Side::Own(own) => {
+                self.exchange(used, &mut answers, &own, None, scratch);
+                extension.extend(block.row, degree, &answers, out);
+            }
+            // extend(answers − own + shared) − shared
+            Side::Shared { own, shared } => {
+                self.exchange(used, &mut answers, &own, Some(shared), scratch);
+                let weights = extension.weights(block.row, degree);
+                subtract_after_extending(extension.field, weights, answers, own.sign, shared, out);
             }
         }
-        let mut inputs =
-            scratch.chunks(run).take(known).chain(inputs[known..].iter().copied()).collect_vec();
-        let mut factors = Vec::with_capacity(used.len() + 1);
-        for (point, (weights, out)) in weights.iter().zip(out.chunks_mut(run)).enumerate() {
-            factors.clear();
-            factors.extend(weights.iter().copied().chain(sharing.map(|_| minus)));
-            inputs.truncate(used.len());
-            inputs.extend(sharing.map(|other| side(other, point)));
-            field.linear_combination(out, &factors, &inputs);
+    }
+
+    fn side_information<'a>(
+        &'a self,
+        block: Block,
+        sum_type: SumType,
+        used: &[usize],
+        previous: &'a KnownSums<F>,
+    ) -> Side<'a, F> {
+        let assignment = &*self.assignment;
+        let wanted = assignment.wanted();
+        if !sum_type.contains(wanted) {
+            return Side::None;
+        }
+        let rank = assignment.template.types.rank(sum_type.without(wanted));
+        let own = Parents { assignment, previous, block, rank, sign: sum_type.side_sign(wanted) };
+        // The rate matrix was checked to give all parity servers of a group the same parent.
+        match used.iter().find(|&&column| column >= self.extension.known) {
+            Some(&parity) => Side::Shared { shared: own.of(parity), own },
+            None => Side::Own(own),
+        }
+    }
+
+    /// Takes each server's own side information off its answer, and puts `shared` in its place if that
+    /// is given. The parity servers of Theorem 2 are left alone: theirs is `shared` already.
+    fn exchange<'a>(
+        &self,
+        used: &[usize],
+        answers: &mut [&'a [F::Element]],
+        own: &Parents<'_, F>,
+        shared: Option<&[F::Element]>,
+        scratch: &'a mut [F::Element],
+    ) {
+        let field = self.extension.field;
+        let run = answers[0].len();
+        let factors = [field.one(), (-own.sign).element(field), own.sign.element(field)];
+        let known = izip!(used, answers).filter(|&(&column, _)| column < self.extension.known);
+        for ((&column, answer), out) in known.zip(scratch.chunks_mut(run)) {
+            let here = column * run..(column + 1) * run;
+            let side = &own.of(column)[here.clone()];
+            match shared {
+                Some(shared) => {
+                    field.linear_combination(out, &factors, &[answer, side, &shared[here]])
+                }
+                None => field.linear_combination(out, &factors[..2], &[answer, side]),
+            }
+            *answer = out;
         }
     }
 }
 
-impl<F: Field> Decode<F> for Decoder<F> {
-    fn decode(
-        &self,
-        storage: &Storage<F>,
-        first_stripe: u64,
-        run: usize,
-        heard: &mut Heard<'_, F>,
-    ) -> Result<Vec<F::Element>, Error> {
-        let (field, template) = (storage.field(), &self.assignment.template);
-        let mut answers = vec![&[][..]; self.setting.servers.len()];
-        heard
-            .answers
-            .iter()
-            .for_each(|&(server, symbols)| answers[column_of(&self.setting, server)] = symbols);
-        let results = vec![vec![field.zero(); template.period * run]; self.result_at];
-        let mut segment = Segment { field, run, answers, results };
-        let mut sums = self.first_round(&mut segment);
-        for round in 2..=template.rounds() {
-            sums = self.later_round(round, &mut segment, &sums);
-        }
-        let values =
-            self.setting.servers.iter().copied().zip(segment.results.iter().map(Vec::as_slice));
-        storage.interpolate_rows(first_stripe, &values.collect_vec())
+/// Extends `symbols` by `weights` and takes `sign` · `word` off the result, in one pass over `out`.
+fn subtract_after_extending<'a, F: Field>(
+    field: F,
+    weights: &[Vec<F::Element>],
+    mut symbols: Vec<&'a [F::Element]>,
+    sign: Sign,
+    word: &'a [F::Element],
+    out: &mut [F::Element],
+) {
+    let run = symbols[0].len();
+    let mut factors = Vec::with_capacity(symbols.len() + 1);
+    for (weights, subtracted, out) in izip!(weights, word.chunks(run), out.chunks_mut(run)) {
+        factors.clear();
+        factors.extend(weights.iter().copied().chain([(-sign).element(field)]));
+        symbols.truncate(weights.len());
+        symbols.push(subtracted);
+        field.linear_combination(out, &factors, &symbols);
     }
 }

@@ -1,201 +1,231 @@
 //! The multi-round schemes: Theorems 1 and 2, and their pruned form.
 //!
-//! Round τ asks for sums of τ candidates. In a sum with the wanted candidate, the other terms are a
-//! sum that other servers gave in the round before, so it can be subtracted. Each server sees a
-//! public template filled with distinct, uniformly shuffled and signed stripes.
+//! # The idea
+//!
+//! Let two servers hold the same columns a and b, and let the client want a. With a₁ for a on stripe 1:
+//!
+//! | round | server 1 | server 2 |
+//! |---|---|---|
+//! | 1 | a₁, b₁ | a₂, b₂ |
+//! | 2 | a₃ − b₂ | a₄ − b₁ |
+//!
+//! Each server is asked for every *type* of sum equally often, here {a}, {b} and {a, b}, and never sees
+//! a stripe twice. So once the stripes are shuffled and signed, its query is the same whichever
+//! candidate is wanted. But the b₂ that server 2 gave is *side information*: it cancels in server 1's
+//! sum, and leaves a new stripe of the result. With μ candidates this goes on for μ rounds, each sum
+//! of τ terms using one of τ − 1. All rounds travel in one request.
+//!
+//! # On coded storage
+//!
+//! A server has one symbol of each stripe's codeword. Evaluated at every server, a polynomial gives a
+//! word of the *decoding code*, and so does a sum of polynomials on several stripes. A sum is therefore
+//! asked of a *group* of servers that holds an information set of that code. The client *extends* their
+//! symbols to the whole word, and so learns what the sum is at the servers outside the group. There it
+//! serves as side information in the next round. The *rate matrix* lists the groups, one in each of its
+//! ν rows, with each server in κ of them.
+//!
+//! # The files, in reading order
+//!
+//! | file | question |
+//! |---|---|
+//! | this one | Which rate matrix? |
+//! | `groups` | Which servers are asked for a sum? |
+//! | `query::template`, `query::sum_type` | Which sums are there, and what are their signs? |
+//! | `assignment` | Which stripe goes into which sum? |
+//! | `ask` | What is sent? |
+//! | `extension` | How does a group's answer become a whole word? |
+//! | `known`, `first_round`, `decode` | How is side information taken off? |
+//! | `redundancy` | Which sums follow from others (Lemma 1)? |
+//! | `count` | What does it cost? |
 
+mod ask;
+pub(crate) mod assignment;
 mod count;
 mod decode;
+mod extension;
+mod first_round;
+mod groups;
+mod known;
 mod redundancy;
-pub(crate) mod slots;
 
-use std::sync::Arc;
+pub(crate) use ask::Rounds;
+use extension::Code;
+use groups::Groups;
+use ppc_field::Field;
+use ppc_matrix::{AchievableRateMatrix, RateMatrix, Rule, SystematicRateMatrix};
 
-use itertools::Itertools;
-use ppc_field::{
-    Field,
-    rand::{CryptoRng, RngCore},
-};
-use ppc_matrix::{RateMatrix, Rule};
-use slots::Assignment;
-
-use super::{
-    Parts, SchemeKind, Secret,
-    design::{Design, Input},
-};
 use crate::{
-    Error, Requirement, Storage,
+    Error, LinearStorage, Params, Requirement, SchemeKind, Task,
+    construction::{Construction, Design, Setting},
     error::ensure,
-    profile::{FieldList, column_polynomials},
-    query::{
-        Body,
-        sums::{Polynomials, Sums, Template},
-    },
-    task::Setting,
+    limits::Limit,
+    problem::{Dimensions, Problem},
 };
 
-/// The matrix's columns stand for the servers at hand, in order.
-#[derive(Clone, Debug)]
-pub(crate) struct Rounds {
-    pub(crate) matrix: Arc<RateMatrix>,
-    pruned: bool,
-    data_shards: usize,
-    /// For each residue, whether round 1 asks for the columns in place of the basis.
-    raw: Vec<bool>,
+/// Theorem 1: every group is k̃ servers, taken in turn.
+pub(super) struct Lagrange;
+
+/// Theorem 2: some groups are just the k systematic servers, which hold the rows themselves.
+pub(super) struct Systematic;
+
+/// Any of the matrices, with each sum asked of only as many servers as its own degree needs.
+pub(super) struct Pruned;
+
+impl<F: Field> Construction<F> for Lagrange {
+    fn name(&self) -> &'static str {
+        SchemeKind::Lagrange.name()
+    }
+
+    fn fit(&self, setting: &Setting<F>) -> Result<Vec<Design<F>>, Error> {
+        require_setting(setting)?;
+        Ok(vec![design(SchemeKind::Lagrange, setting, cyclic(setting)?)])
+    }
 }
 
-/// A design for each matrix that `kind` may use, or for the given one.
-pub(super) fn designs(
+impl<F: Field> Construction<F> for Systematic {
+    fn name(&self) -> &'static str {
+        SchemeKind::Systematic.name()
+    }
+
+    fn fit(&self, setting: &Setting<F>) -> Result<Vec<Design<F>>, Error> {
+        require_setting(setting)?;
+        Ok(vec![design(SchemeKind::Systematic, setting, systematic(setting)?)])
+    }
+}
+
+impl<F: Field> Construction<F> for Pruned {
+    fn name(&self) -> &'static str {
+        SchemeKind::Pruned.name()
+    }
+
+    fn fit(&self, setting: &Setting<F>) -> Result<Vec<Design<F>>, Error> {
+        require_setting(setting)?;
+        let mut matrices = vec![cyclic(setting)?];
+        // Which matrix does best depends on the degrees in the list, so all are counted.
+        if setting.has_systematic_servers() {
+            matrices.push(systematic(setting)?);
+            matrices.extend(grouped(setting)?);
+        }
+        Ok(matrices.into_iter().map(|matrix| design(SchemeKind::Pruned, setting, matrix)).collect())
+    }
+}
+
+fn cyclic<F: Field>(setting: &Setting<F>) -> Result<RateMatrix, Error> {
+    setting.first_servers(setting.decoding_dimension())?;
+    Ok(RateMatrix::cyclic(setting.servers().len(), setting.decoding_dimension())?)
+}
+
+fn systematic<F: Field>(setting: &Setting<F>) -> Result<RateMatrix, Error> {
+    setting.first_servers(setting.decoding_dimension())?;
+    setting.require_systematic_servers()?;
+    let k = setting.params().data_shards();
+    Ok(RateMatrix::systematic(setting.servers().len(), k, setting.decoding_dimension())?)
+}
+
+/// The systematic servers as one group, beside disjoint groups of k̃ others.
+fn grouped<F: Field>(setting: &Setting<F>) -> Result<Vec<RateMatrix>, Error> {
+    let n = setting.servers().len();
+    let k = setting.params().data_shards();
+    let dimension = setting.decoding_dimension();
+    let candidates = setting.candidate_count().unwrap_or(0) as u32;
+    // More groups give a higher rate and a longer period. Past the longest that can run, only the
+    // highest rate is of interest.
+    let most = (n - k) / dimension;
+    let runs =
+        |groups: usize| (groups as u64 + 1).saturating_pow(candidates) <= Limit::Period.max();
+    let worthwhile = (1..=most).filter(|&groups| groups == most || runs(groups));
+    worthwhile.map(|groups| Ok(RateMatrix::grouped(n, k, dimension, groups)?)).collect()
+}
+
+/// The design on a Reed–Solomon code and a matrix that fits it.
+fn design<F: Field>(kind: SchemeKind, setting: &Setting<F>, matrix: RateMatrix) -> Design<F> {
+    let groups = Groups::reed_solomon(matrix, setting.params(), kind == SchemeKind::Pruned);
+    count::design(&setting.problem, Code::ReedSolomon(setting.clone()), groups)
+}
+
+/// The design on a matrix of the user's.
+pub(super) fn with_matrix<F: Field>(
     kind: SchemeKind,
-    input: &Input<'_>,
-    given: Option<&RateMatrix>,
-) -> Result<Vec<Design>, Error> {
-    let setting = input.setting;
-    let (threats, k, dimension) =
-        (setting.task.threats, setting.params.data_shards(), setting.decoding_dimension());
-    kind.require(threats.collude() == 1, Requirement::NoCollusion)?;
-    kind.require(threats.redundancy() == 0, Requirement::NoFailures)?;
-    kind.require(setting.params.secure() == 0, Requirement::PlainStorage)?;
-    kind.require(!input.profiles.is_empty(), Requirement::Candidates)?;
-    let (n, systematic) = (setting.servers.len(), setting.has_systematic_servers());
-    if given.is_none() {
-        kind.require_servers(setting, dimension)?;
-    }
-    let matrices = match (kind, given) {
-        (SchemeKind::Lagrange | SchemeKind::Systematic | SchemeKind::Pruned, Some(matrix)) => {
-            ensure(matrix.servers() == n, "the rate matrix needs one column for each server")?;
-            ensure(
-                matrix.rows().len() <= crate::Params::MAX_SHARDS,
-                "the rate matrix has too many rows",
-            )?;
-            matrix.check(if systematic {
-                Rule::decodable_systematic(k, dimension)
-            } else {
-                Rule::decodable(dimension)
-            })?;
-            vec![matrix.clone()]
-        }
-        (_, Some(_)) => {
-            return Err(Error::Mismatch("only the multi-round schemes take a rate matrix"));
-        }
-        (SchemeKind::Systematic, None) => {
-            kind.require_systematic(setting)?;
-            vec![RateMatrix::systematic(n, k, dimension)?]
-        }
-        (SchemeKind::Pruned, None) if systematic => {
-            // More groups give a higher rate and a longer period. Past the longest that can run,
-            // only the highest rate is of interest.
-            let (most, candidates) =
-                ((n - k) / dimension, input.profiles[0].candidates.count() as u32);
-            let runs = |groups: usize| {
-                (groups as u64 + 1).saturating_pow(candidates) <= crate::limits::Limit::Period.max()
-            };
-            let grouped = (1..=most)
-                .filter(|&groups| groups == most || runs(groups))
-                .map(|groups| RateMatrix::grouped(n, k, dimension, groups));
-            [RateMatrix::cyclic(n, dimension), RateMatrix::systematic(n, k, dimension)]
-                .into_iter()
-                .chain(grouped)
-                .try_collect()?
-        }
-        _ => vec![RateMatrix::cyclic(n, dimension)?],
+    setting: &Setting<F>,
+    matrix: &RateMatrix,
+) -> Result<Vec<Design<F>>, Error> {
+    require_setting(setting)?;
+    ensure(is_multi_round(kind), "only the multi-round schemes take a rate matrix")?;
+    let problem = &setting.problem;
+    check_size(problem, matrix)?;
+    matrix.check(rule(problem, setting.decoding_dimension(), setting.has_systematic_servers()))?;
+    Ok(vec![design(kind, setting, matrix.clone())])
+}
+
+/// The design on any linear code. There it matters which servers a row holds, and not only how many.
+pub(super) fn on_code<F: Field>(
+    kind: SchemeKind,
+    storage: &LinearStorage<F>,
+    task: &Task,
+    matrix: Option<&RateMatrix>,
+) -> Result<Vec<Design<F>>, Error> {
+    Requirement::ReedSolomon.check(is_multi_round(kind))?;
+    let encoding = storage.encoding();
+    let store = Dimensions {
+        shards: encoding.length(),
+        data_shards: encoding.dimension(),
+        degree: storage.degree(),
     };
-    Ok(matrices.into_iter().map(|matrix| count::design(kind, input, matrix)).collect())
-}
+    let problem = Problem::new(task, store, &[storage.field()])?;
+    require_task(&problem)?;
+    ensure(
+        problem.servers.len() == store.shards,
+        "on a general code, leave a server out by a column of zeros in the rate matrix",
+    )?;
 
-impl Rounds {
-    /// The columns of a row that are asked for a sum of this degree.
-    pub(crate) fn asked(&self, row: usize, degree: usize) -> &[usize] {
-        let row = &self.matrix.rows()[row];
-        if self.pruned { &row[..row.len().min(degree * (self.data_shards - 1) + 1)] } else { row }
-    }
-
-    /// For each row that holds `column`, the least degree at which [`Rounds::asked`] includes it.
-    pub(crate) fn least_degrees(&self, column: usize) -> Vec<u8> {
-        let least = |&row: &usize| match self.matrix.rows()[row].partition_point(|&j| j < column) {
-            position if !self.pruned || position == 0 => 1,
-            _ if self.data_shards == 1 => u8::MAX,
-            position => u8::try_from(position.div_ceil(self.data_shards - 1)).unwrap_or(u8::MAX),
-        };
-        self.matrix.rows_with(column).iter().map(least).collect()
-    }
-
-    pub(crate) fn template(&self, candidates: usize) -> Template {
-        Template::new(candidates, self.matrix.column_weight(), self.matrix.rows().len())
-    }
-
-    pub(crate) fn is_raw(&self, residue: usize) -> bool {
-        self.raw[residue]
-    }
-
-    pub(crate) fn polynomials<F: Field>(
-        &self,
-        field: F,
-        residue: usize,
-        list: &FieldList<F>,
-        template: &Template,
-    ) -> Polynomials<F> {
-        let first = if self.raw[residue] {
-            column_polynomials(field, &list.columns)
-        } else {
-            list.basis_polynomials()
-        };
-        match template.rounds() {
-            1 => Polynomials { first, later: Vec::new(), basis: 0 },
-            _ => Polynomials {
-                first,
-                later: list.candidates.clone(),
-                basis: list.basis.members().iter().map(|m| 1 << m).sum(),
-            },
+    let decoding = storage.decoding_code_at(problem.degree);
+    let matrix = match matrix {
+        Some(given) => given.clone(),
+        None if kind == SchemeKind::Systematic => {
+            Requirement::SystematicLayout.check(encoding.is_systematic())?;
+            SystematicRateMatrix::cyclic(decoding)?.into()
         }
-    }
-
-    /// All residues share one shuffle, so its slots are sent once.
-    pub(super) fn query<F: Field, R: RngCore + CryptoRng + ?Sized>(
-        &self,
-        design: &Design,
-        storages: &[Storage<F>],
-        secret: &Secret<F>,
-        rng: &mut R,
-    ) -> Result<Vec<Parts<F>>, Error> {
-        let candidates = design.setting.task.candidates().ok_or(Error::NotCandidate)?;
-        let template = self.template(candidates.as_slice().len());
-        let assignment =
-            Arc::new(Assignment::shuffled(&self.matrix, &template, *secret.index, rng));
-        let columns = design.servers.iter().map(|&server| column_of(&design.setting, server));
-        let own = columns
-            .map(|column| (self.least_degrees(column), assignment.slots(column)))
-            .collect_vec();
-
-        let parts = |(residue, storage): (usize, &Storage<F>)| -> Result<Parts<F>, Error> {
-            let list = FieldList::new(storage.field(), candidates)?;
-            let polynomials =
-                Arc::new(self.polynomials(storage.field(), residue, &list, &template));
-            let body = |(least, slots): &(Vec<u8>, Arc<_>)| {
-                Body::Sums(Sums::new(
-                    template.clone(),
-                    polynomials.clone(),
-                    least.clone(),
-                    Arc::clone(slots),
-                ))
-            };
-            let bodies = own.iter().map(body).collect();
-            let decoder = decode::Decoder::new(
-                self,
-                &design.setting,
-                residue,
-                storage,
-                list,
-                polynomials,
-                assignment.clone(),
-            )?;
-            Ok((bodies, Box::new(decoder)))
-        };
-        storages.iter().enumerate().map(parts).collect()
-    }
+        None => AchievableRateMatrix::search(decoding)?.into(),
+    };
+    check_size(&problem, &matrix)?;
+    matrix
+        .check_against(rule(&problem, decoding.dimension(), encoding.is_systematic()), decoding)?;
+    let groups = Groups::linear(matrix, storage, problem.degree, kind == SchemeKind::Pruned)?;
+    Ok(vec![count::design(&problem, Code::Linear(storage.clone()), groups)])
 }
 
-/// The matrix column of a server.
-pub(crate) fn column_of(setting: &Setting, server: usize) -> usize {
-    setting.servers.partition_point(|&other| other < server)
+fn is_multi_round(kind: SchemeKind) -> bool {
+    matches!(kind, SchemeKind::Lagrange | SchemeKind::Systematic | SchemeKind::Pruned)
+}
+
+fn require_setting<F: Field>(setting: &Setting<F>) -> Result<(), Error> {
+    require_threats(&setting.problem)?;
+    setting.require_plain_storage()?;
+    Requirement::Candidates.check(setting.candidate_count().is_some())
+}
+
+fn require_task<F: Field>(problem: &Problem<F>) -> Result<(), Error> {
+    require_threats(problem)?;
+    Requirement::Candidates.check(!problem.profiles.is_empty())
+}
+
+/// Two servers together see which sums repeat, and a group has no symbol to spare.
+fn require_threats<F: Field>(problem: &Problem<F>) -> Result<(), Error> {
+    Requirement::NoCollusion.check(problem.task.threats.collude() == 1)?;
+    Requirement::NoFailures.check(problem.task.threats.redundancy() == 0)
+}
+
+fn check_size<F: Field>(problem: &Problem<F>, matrix: &RateMatrix) -> Result<(), Error> {
+    let fits = matrix.servers() == problem.servers.len();
+    ensure(fits, "the rate matrix needs one column for each server")?;
+    ensure(matrix.rows().len() <= Params::MAX_SHARDS, "the rate matrix has too many rows")
+}
+
+/// What the decoder needs of a matrix, which is less than the paper's two definitions ask.
+fn rule<F: Field>(problem: &Problem<F>, decoding_dimension: usize, systematic: bool) -> Rule {
+    if systematic {
+        Rule::decodable_systematic(problem.store.data_shards, decoding_dimension)
+    } else {
+        Rule::decodable(decoding_dimension)
+    }
 }

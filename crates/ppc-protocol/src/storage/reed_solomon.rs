@@ -8,12 +8,28 @@ use ppc_field::{
 };
 use zeroize::Zeroizing;
 
-use crate::{Error, Layout, Params, error::ensure};
+use super::{
+    shard::Shard,
+    strided::{gather, scatter},
+};
+use crate::{Coins, Error, Layout, Params, error::ensure};
 
 /// The code of a table over one field: [`Params`] with their evaluation points.
 ///
 /// Each column is cut into *stripes* of k rows. A stripe is the polynomial ℓ(z) with those values
 /// at the message points γ, and server j stores ℓ(αⱼ).
+///
+/// ```
+/// use ppc_protocol::{Params, Storage, ppc_field::Gf256, rand::rngs::OsRng};
+///
+/// let storage = Storage::new(Gf256::new(), Params::new(5, 2, 2)?)?;
+/// let shards = storage.encode(&[b"stripe"], &mut OsRng)?;
+///
+/// // Any two shards give the column back.
+/// let known = [1, 4].map(|server| (server, shards[server].columns()[0].as_slice()));
+/// assert_eq!(storage.decode_column(0, &known)?, b"stripe");
+/// # Ok::<(), ppc_protocol::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Storage<F: Field> {
     params: Params,
@@ -21,31 +37,8 @@ pub struct Storage<F: Field> {
     codes: Arc<[ReedSolomon<F>]>,
 }
 
-/// One server's part of a table: for each column, one symbol for each stripe.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Shard<F: Field> {
-    columns: Vec<Vec<F::Element>>,
-}
-
-impl<F: Field> Shard<F> {
-    /// A shard from its columns. A column that no query reads may be left empty.
-    pub fn new(columns: Vec<Vec<F::Element>>) -> Self {
-        Self { columns }
-    }
-
-    /// The columns.
-    pub fn columns(&self) -> &[Vec<F::Element>] {
-        &self.columns
-    }
-
-    /// The number of stripes.
-    pub fn stripes(&self) -> usize {
-        self.columns.iter().map(Vec::len).max().unwrap_or(0)
-    }
-}
-
 impl<F: Field> Storage<F> {
-    /// The code on the points 1, 2, 3, …, in the order of [`Storage::with_points`].
+    /// The code on the elements numbered 1, 2, 3, …, in the order of [`Storage::with_points`].
     ///
     /// # Errors
     ///
@@ -113,24 +106,29 @@ impl<F: Field> Storage<F> {
         columns: &[impl AsRef<[F::Element]>],
         rng: &mut R,
     ) -> Result<Vec<Shard<F>>, Error> {
-        ensure(
-            columns.iter().map(|column| column.as_ref().len()).all_equal(),
-            "columns must be equally long",
-        )?;
-        let mut shards = vec![Shard::<F>::new(Vec::new()); self.params.shards()];
-        for rows in columns.iter().map(AsRef::as_ref) {
-            let mut coded =
-                vec![
-                    vec![self.field().zero(); rows.len().div_ceil(self.params.data_shards())];
-                    shards.len()
-                ];
-            self.encode_column(
-                0,
-                rows,
-                &mut coded.iter_mut().map(Vec::as_mut_slice).collect_vec(),
-                rng,
-            )?;
-            shards.iter_mut().zip(coded).for_each(|(shard, column)| shard.columns.push(column));
+        self.encode_with_coins(columns, &mut Coins::new(rng))
+    }
+
+    /// [`Storage::encode`] with its padding drawn from `coins`, as a [privacy check](crate::privacy)
+    /// needs.
+    ///
+    /// # Errors
+    ///
+    /// As [`Storage::encode`].
+    pub fn encode_with_coins(
+        &self,
+        columns: &[impl AsRef<[F::Element]>],
+        coins: &mut Coins<'_>,
+    ) -> Result<Vec<Shard<F>>, Error> {
+        let columns = columns.iter().map(AsRef::as_ref);
+        ensure(columns.clone().map(<[_]>::len).all_equal(), "columns must be equally long")?;
+        let mut shards = vec![Shard::new(Vec::new()); self.params.shards()];
+        for rows in columns {
+            let stripes = rows.len().div_ceil(self.params.data_shards());
+            let mut coded = vec![vec![self.field().zero(); stripes]; shards.len()];
+            let mut slices = coded.iter_mut().map(Vec::as_mut_slice).collect_vec();
+            self.encode_stripes(0, rows, &mut slices, coins)?;
+            shards.iter_mut().zip(coded).for_each(|(shard, column)| shard.push(column));
         }
         Ok(shards)
     }
@@ -148,19 +146,34 @@ impl<F: Field> Storage<F> {
         shards: &mut [&mut [F::Element]],
         rng: &mut R,
     ) -> Result<(), Error> {
-        let (field, k, sets) = (self.field(), self.params.data_shards(), self.codes.len());
+        self.encode_stripes(first_stripe, rows, shards, &mut Coins::new(rng))
+    }
+
+    fn encode_stripes(
+        &self,
+        first_stripe: u64,
+        rows: &[F::Element],
+        shards: &mut [&mut [F::Element]],
+        coins: &mut Coins<'_>,
+    ) -> Result<(), Error> {
+        let field = self.field();
+        let k = self.params.data_shards();
+        let sets = self.codes.len();
         let stripes = rows.len().div_ceil(k);
         ensure(
             shards.len() == self.params.shards() && shards.iter().all(|s| s.len() == stripes),
             "each of the n shards needs one symbol for each stripe",
         )?;
+        // The stripes that share their message points are encoded together.
         for offset in 0..sets.min(stripes) {
             let len = (stripes - offset).div_ceil(sets);
             let data = (0..k).map(|i| gather(rows, offset * k + i, sets * k, len)).collect_vec();
+            // Were a pad used twice, the difference of two stripes would show in a single shard.
             let mut padding = Zeroizing::new(vec![field.zero(); self.params.secure() * len]);
-            field.fill_uniform(&mut padding, rng);
+            coins.fill(field, &mut padding);
             let message = data.iter().map(Vec::as_slice).chain(padding.chunks(len)).collect_vec();
             let code = self.code(first_stripe + offset as u64);
+            // With one set the stripes are consecutive, and the code can write straight to the shards.
             if sets == 1 {
                 code.encode_into(
                     &message,
@@ -187,8 +200,32 @@ impl<F: Field> Storage<F> {
         first_stripe: u64,
         shards: &[(usize, &[F::Element])],
     ) -> Result<Vec<F::Element>, Error> {
+        // The sets differ only in their message points, so any of their codes can check the symbols.
         self.codes[0].find_errors(shards, 0)?;
         self.interpolate_rows(first_stripe, &shards[..self.params.dimension()])
+    }
+
+    /// The rows of stripes whose polynomials, of any degree, are given as `(server, values)`. The
+    /// degree is taken to be below the number of servers, and nothing checks that.
+    ///
+    /// This turns what k̃ servers computed on their shards into the result on the table.
+    ///
+    /// # Errors
+    ///
+    /// Unless the servers exist and differ, and their values are equally many field elements.
+    pub fn interpolate(
+        &self,
+        first_stripe: u64,
+        values: &[(usize, &[F::Element])],
+    ) -> Result<Vec<F::Element>, Error> {
+        ensure(!values.is_empty(), "there is nothing to interpolate")?;
+        for &(server, own) in values {
+            ensure(server < self.params.shards(), "a server's number must be below n")?;
+            let valid = own.len() == values[0].1.len() && self.field().contains(own);
+            ensure(valid, "each server needs one field element for each stripe")?;
+        }
+        // Only the stripe's turn among the sets of points matters.
+        self.interpolate_rows(first_stripe % self.codes.len() as u64, values)
     }
 
     /// The point of a server (α).
@@ -215,7 +252,7 @@ impl<F: Field> Storage<F> {
         Ok(ReedSolomon::new(self.field(), points.to_vec(), points[..dimension].to_vec())?)
     }
 
-    /// The rows of stripes whose polynomials are given by their values at some servers.
+    /// [`Storage::interpolate`] for values that are known to be valid.
     pub(crate) fn interpolate_rows(
         &self,
         first_stripe: u64,
@@ -236,11 +273,14 @@ impl<F: Field> Storage<F> {
         parts: &[&[F::Element]],
         weights: impl Fn(F::Element) -> Vec<F::Element>,
     ) -> Vec<F::Element> {
-        let (field, k, sets, stripes) =
-            (self.field(), self.params.data_shards(), self.codes.len(), parts[0].len());
+        let field = self.field();
+        let k = self.params.data_shards();
+        let sets = self.codes.len();
+        let stripes = parts[0].len();
         let mut rows = vec![field.zero(); stripes * k];
         for offset in 0..sets.min(stripes) {
             let len = (stripes - offset).div_ceil(sets);
+            // The stripes of one set share their weights, so they are brought together into slices.
             let gathered = parts
                 .iter()
                 .filter(|_| sets > 1)
@@ -261,30 +301,4 @@ impl<F: Field> Storage<F> {
         }
         rows
     }
-}
-
-/// `len` elements of `from`, at `offset` and then every `stride`. Those past its end are zero.
-pub(crate) fn gather<T: Copy + Default>(
-    from: &[T],
-    offset: usize,
-    stride: usize,
-    len: usize,
-) -> Vec<T> {
-    let from = from.get(offset..).unwrap_or_default();
-    let mut out = Vec::with_capacity(len);
-    // A constant stride lets the compiler use vector shuffles.
-    match stride {
-        1 => out.extend_from_slice(from),
-        2 => out.extend(from.as_chunks::<2>().0.iter().map(|chunk| chunk[0])),
-        4 => out.extend(from.as_chunks::<4>().0.iter().map(|chunk| chunk[0])),
-        _ => out.extend(from.chunks_exact(stride).map(|chunk| chunk[0])),
-    }
-    out.extend(from.get(out.len() * stride));
-    out.resize(len, T::default());
-    out
-}
-
-/// Writes `values` to `to`, at `offset` and then every `stride`, as far as `to` reaches.
-pub(crate) fn scatter<T: Copy>(to: &mut [T], offset: usize, stride: usize, values: &[T]) {
-    to.iter_mut().skip(offset).step_by(stride).zip(values).for_each(|(slot, &value)| *slot = value);
 }
