@@ -20,14 +20,14 @@ pub(crate) enum Marker {
     Cross,
 }
 
-/// The colour, the dash pattern, the marker, and whether the marker is filled.
 #[derive(Clone, Copy)]
-pub(crate) struct Style(
-    pub(crate) &'static str,
-    pub(crate) &'static str,
-    pub(crate) Marker,
-    pub(crate) bool,
-);
+pub(crate) struct Style {
+    colour: &'static str,
+    /// The lengths of dashes and gaps, or empty for a solid line.
+    dashes: &'static str,
+    marker: Marker,
+    filled: bool,
+}
 
 pub(crate) struct Curve {
     pub(crate) label: &'static str,
@@ -37,8 +37,18 @@ pub(crate) struct Curve {
 }
 
 impl Style {
+    /// A solid line with filled markers.
+    pub(crate) const fn solid(colour: &'static str, marker: Marker) -> Self {
+        Self { colour, dashes: "", marker, filled: true }
+    }
+
+    /// A dashed line with hollow markers.
+    pub(crate) const fn dashed(colour: &'static str, dashes: &'static str, marker: Marker) -> Self {
+        Self { colour, dashes, marker, filled: false }
+    }
+
     fn draw(self, points: &[(f64, f64)], marked: impl Iterator<Item = (f64, f64)>) -> String {
-        let Self(colour, dashes, marker, filled) = self;
+        let Self { colour, dashes, marker, filled } = self;
         let path: Vec<_> = points.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
         let dashes = if dashes.is_empty() { "none" } else { dashes };
         let line = format!(

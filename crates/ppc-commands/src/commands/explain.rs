@@ -44,9 +44,11 @@ pub(crate) struct Explain {
 
 impl Explain {
     pub(super) fn run(self) -> Result {
-        let (formula, file) = (Formula::new(self.polynomial)?, ListFile::read(&self.candidates)?);
+        let formula = Formula::new(self.polynomial)?;
+        let file = ListFile::read(&self.candidates)?;
         let names = file.names()?;
-        let (candidates, wanted) = (file.parse(&names)?, formula.parse(&names)?);
+        let candidates = file.parse(&names)?;
+        let wanted = formula.parse(&names)?;
         let degree = self.degree.degree.unwrap_or(candidates.degree());
         let task = Task::new(names.as_slice().len())
             .with_candidates(candidates.clone())
@@ -57,6 +59,7 @@ impl Explain {
             SchemeKind::Lagrange
         });
 
+        // The plan picks the layout that the scheme needs.
         let system = ResidueSystem::with_bits(1).map_err(Failure::usage)?;
         let plan = Plan::with_best_layouts(
             self.code.params(degree, Threats::default())?,
@@ -89,7 +92,10 @@ struct Subject {
 }
 
 /// A sum, and how many sums follow from it by going up one stripe in each term.
-type Run = (Sum, usize);
+struct Run {
+    first: Sum,
+    count: usize,
+}
 
 /// a … z, aa, ab, ….
 fn letters(index: usize, first: u8) -> String {
@@ -153,8 +159,8 @@ impl Subject {
             );
         }
         if let Some(matrix) = self.scheme.matrix() {
-            let (a, b) = matrix.interference();
-            let numbered = |rows: Vec<Vec<usize>>| {
+            let interference = matrix.interference_matrices();
+            let numbered = |rows: &[Vec<usize>]| {
                 columns(
                     &rows
                         .iter()
@@ -165,8 +171,8 @@ impl Subject {
             text += &format!("\nRate matrix Λ\n{}\n", matrix.to_string().replace(' ', "  "));
             text += &format!(
                 "\nInterference matrix A\n{}\nInterference matrix B\n{}\n",
-                numbered(a),
-                numbered(b)
+                numbered(interference.holding()),
+                numbered(interference.lacking())
             );
         }
         text
@@ -175,7 +181,8 @@ impl Subject {
     /// A column for each server, and for each round its desired and then its undesired sums.
     fn table(&self) -> Result<String> {
         let mut groups: BTreeMap<(usize, bool), BTreeMap<usize, Vec<Run>>> = BTreeMap::new();
-        let (mut latest, mut raw) = (HashMap::new(), BTreeMap::new());
+        let mut latest = HashMap::new();
+        let mut raw = BTreeMap::new();
         self.scheme.explain(&self.wanted, |sum| {
             if let Source::Column(index) = sum.terms[0].source {
                 raw.entry(index).or_insert_with(|| {
@@ -188,19 +195,20 @@ impl Subject {
             }
             let runs =
                 groups.entry((sum.round, !sum.desired)).or_default().entry(sum.server).or_default();
+            // A sum extends the latest run that it could be printed with.
             let kind = (
                 sum.server,
                 sum.dropped,
                 sum.terms.iter().map(|term| (term.source, term.negative)).collect::<Vec<_>>(),
             );
-            let continues = |(first, count): &Run| {
+            let continues = |Run { first, count }: &Run| {
                 first.terms.iter().zip(&sum.terms).all(|(a, b)| a.stripe + count == b.stripe)
             };
             match latest.get(&kind).copied().filter(|&at: &usize| continues(&runs[at])) {
-                Some(at) => runs[at].1 += 1,
+                Some(at) => runs[at].count += 1,
                 None => {
                     latest.insert(kind, runs.len());
-                    runs.push((sum, 1));
+                    runs.push(Run { first: sum, count: 1 });
                 }
             }
         })?;
@@ -220,7 +228,7 @@ impl Subject {
                     format!("round {round}, {}desired", if *undesired { "un" } else { "" })
                 });
                 let cell = |server: &usize| {
-                    let (sum, count) = cells.get(server)?.get(line)?;
+                    let Run { first: sum, count } = cells.get(server)?.get(line)?;
                     Some(if sum.dropped {
                         format!("[{}]", formula(sum, *count))
                     } else {

@@ -53,54 +53,84 @@ fn field(text: &str) -> Result<Residue, Box<dyn std::error::Error + Send + Sync>
     Ok(Residue::new(text.parse()?)?)
 }
 
-/// The paper's six curves come first. `None` is the outer bound.
-const CURVES: [(Option<SchemeKind>, Option<ListShape>, &str, Style); 11] = [
-    (
-        Some(SchemeKind::Systematic),
-        Some(Nonparallel),
-        "Theorem 2, nonparallel",
-        Style("#0072b2", "", Marker::Diamond, true),
-    ),
-    (
-        Some(SchemeKind::Systematic),
-        Some(Monomials),
-        "Theorem 2, all monomials",
-        Style("#0072b2", "6 3", Marker::Diamond, false),
-    ),
-    (Some(SchemeKind::Karpuk), None, "Karpuk", Style("#555555", "", Marker::None, false)),
-    (
-        Some(SchemeKind::Lagrange),
-        Some(Nonparallel),
-        "Theorem 1, nonparallel",
-        Style("#d55e00", "", Marker::Circle, true),
-    ),
-    (
-        Some(SchemeKind::Lagrange),
-        Some(Monomials),
-        "Theorem 1, all monomials",
-        Style("#d55e00", "6 3", Marker::Circle, false),
-    ),
-    (
-        Some(SchemeKind::RavivKarpuk),
-        None,
-        "Raviv–Karpuk",
-        Style("#555555", "10 3 2 3", Marker::None, false),
-    ),
-    (
-        Some(SchemeKind::Pruned),
-        Some(Nonparallel),
-        "pruned, nonparallel",
-        Style("#007a5a", "", Marker::Triangle, true),
-    ),
-    (
-        Some(SchemeKind::Pruned),
-        Some(Monomials),
-        "pruned, all monomials",
-        Style("#007a5a", "6 3", Marker::Triangle, false),
-    ),
-    (Some(SchemeKind::Aligned), None, "aligned", Style("#000000", "1 4", Marker::Cross, false)),
-    (Some(SchemeKind::Download), None, "download", Style("#9a4b8a", "2 3", Marker::Square, false)),
-    (None, None, "outer bound", Style("#000000", "14 4", Marker::None, false)),
+/// One curve of the figure.
+struct Series {
+    /// `None` is the outer bound.
+    kind: Option<SchemeKind>,
+    /// The candidate list, for a scheme that needs one.
+    shape: Option<ListShape>,
+    label: &'static str,
+    style: Style,
+}
+
+/// The paper's six curves come first.
+const SERIES: [Series; 11] = [
+    Series {
+        kind: Some(SchemeKind::Systematic),
+        shape: Some(Nonparallel),
+        label: "Theorem 2, nonparallel",
+        style: Style::solid("#0072b2", Marker::Diamond),
+    },
+    Series {
+        kind: Some(SchemeKind::Systematic),
+        shape: Some(Monomials),
+        label: "Theorem 2, all monomials",
+        style: Style::dashed("#0072b2", "6 3", Marker::Diamond),
+    },
+    Series {
+        kind: Some(SchemeKind::Karpuk),
+        shape: None,
+        label: "Karpuk",
+        style: Style::solid("#555555", Marker::None),
+    },
+    Series {
+        kind: Some(SchemeKind::Lagrange),
+        shape: Some(Nonparallel),
+        label: "Theorem 1, nonparallel",
+        style: Style::solid("#d55e00", Marker::Circle),
+    },
+    Series {
+        kind: Some(SchemeKind::Lagrange),
+        shape: Some(Monomials),
+        label: "Theorem 1, all monomials",
+        style: Style::dashed("#d55e00", "6 3", Marker::Circle),
+    },
+    Series {
+        kind: Some(SchemeKind::RavivKarpuk),
+        shape: None,
+        label: "Raviv–Karpuk",
+        style: Style::dashed("#555555", "10 3 2 3", Marker::None),
+    },
+    Series {
+        kind: Some(SchemeKind::Pruned),
+        shape: Some(Nonparallel),
+        label: "pruned, nonparallel",
+        style: Style::solid("#007a5a", Marker::Triangle),
+    },
+    Series {
+        kind: Some(SchemeKind::Pruned),
+        shape: Some(Monomials),
+        label: "pruned, all monomials",
+        style: Style::dashed("#007a5a", "6 3", Marker::Triangle),
+    },
+    Series {
+        kind: Some(SchemeKind::Aligned),
+        shape: None,
+        label: "aligned",
+        style: Style::dashed("#000000", "1 4", Marker::Cross),
+    },
+    Series {
+        kind: Some(SchemeKind::Download),
+        shape: None,
+        label: "download",
+        style: Style::dashed("#9a4b8a", "2 3", Marker::Square),
+    },
+    Series {
+        kind: None,
+        shape: None,
+        label: "outer bound",
+        style: Style::dashed("#000000", "14 4", Marker::None),
+    },
 ];
 
 impl Rates {
@@ -112,8 +142,9 @@ impl Rates {
                 "lower --max-columns or --degree",
             ));
         }
-        let (mut csv, mut curves) = (String::from("curve,f,rate\n"), Vec::new());
-        for (kind, shape, label, style) in CURVES {
+        let mut csv = String::from("curve,f,rate\n");
+        let mut curves = Vec::new();
+        for Series { kind, shape, label, style } in SERIES {
             let suffix =
                 shape.map_or("", |shape| if shape == Monomials { "-all" } else { "-nonparallel" });
             let name = format!("{}{suffix}", kind.map_or("bound", SchemeKind::name));
@@ -145,7 +176,7 @@ impl Rates {
                 .unwrap_or_default();
             let title =
                 format!("n = {}, k = {}, g = {}{over}", self.shards, self.data_shards, self.degree);
-            Output::new(Some(path), &[])?.text(&svg::plot(&title, &curves))?;
+            Output::beside_stdout("--svg", path, &[])?.text(&svg::plot(&title, &curves))?;
         }
         Output::stdout().text(&csv)
     }
@@ -157,14 +188,12 @@ impl Rates {
         } else {
             Candidates::monomials
         };
-        let least = |(field, f)| {
-            Ok(entropy::information_rate(field, &list(f, self.degree)?, &BigRational::one())?)
+        let Some(field) = self.field else { return Ok(Vec::new()) };
+        let least = |columns| {
+            Ok(entropy::information_rate(field, &list(columns, self.degree)?, &BigRational::one())?)
         };
-        std::iter::repeat(self.field)
-            .map_while(|field| field)
-            .zip(1..=self.degree.min(self.max_columns))
-            .map(least)
-            .collect()
+        // A monomial has at most g columns, so further ones bring no new distribution.
+        (1..=self.degree.min(self.max_columns)).map(least).collect()
     }
 }
 
@@ -175,6 +204,7 @@ fn rate(
     columns: usize,
 ) -> Result<BigRational, ppc_protocol::Error> {
     let Some(kind) = kind else { return Ok(rates::outer_bound(params, columns)) };
+    // Each scheme is drawn on the layout that suits it best.
     let params =
         params.with_layout(if kind == SchemeKind::Aligned { Staggered } else { Systematic })?;
     rates::rate(kind, params, &shape.into_iter().fold(Task::new(columns), Task::with_list_shape))
