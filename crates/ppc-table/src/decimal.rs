@@ -6,7 +6,8 @@ use num_traits::{Signed, Zero};
 
 /// The powers of ten that fit in an `i64`.
 pub(crate) const POWERS: [i64; 19] = {
-    let (mut powers, mut i) = ([1; 19], 1);
+    let mut powers = [1; 19];
+    let mut i = 1;
     while i < 19 {
         powers[i] = 10 * powers[i - 1];
         i += 1;

@@ -18,23 +18,44 @@ pub enum Setting {
     Header,
     /// [`Options::with_empty_rows`](crate::Options::with_empty_rows).
     EmptyRows,
+    /// [`Options::with_header_rows`](crate::Options::with_header_rows).
+    HeaderRows,
+    /// [`Options::with_skip_footer`](crate::Options::with_skip_footer).
+    SkipFooter,
+    /// [`Options::with_comment`](crate::Options::with_comment).
+    Comment,
+    /// [`Options::with_quotes`](crate::Options::with_quotes).
+    Quotes,
+    /// [`Options::with_short_rows`](crate::Options::with_short_rows).
+    ShortRows,
+    /// [`Options::with_as_written`](crate::Options::with_as_written).
+    AsWritten,
+    /// [`Options::with_sheet`](crate::Options::with_sheet).
+    Sheet,
 }
 
 /// Why a table or one of its columns cannot be read. The message names the line and the column.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     message: String,
+    /// The file or sheet, in a table that has several.
+    part: Option<String>,
     line: Option<u64>,
     settings: &'static [Setting],
 }
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>, settings: &'static [Setting]) -> Self {
-        Self { message: message.into(), line: None, settings }
+        Self { message: message.into(), part: None, line: None, settings }
     }
 
     pub(crate) fn at(line: u64, message: impl Into<String>, settings: &'static [Setting]) -> Self {
         Self { line: Some(line), ..Self::new(message, settings) }
+    }
+
+    /// The same error, as one of a `part` of the table.
+    pub(crate) fn within(self, part: &str) -> Self {
+        Self { part: Some(part.into()), ..self }
     }
 
     pub(crate) fn changed() -> Self {
@@ -54,6 +75,9 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(part) = &self.part {
+            write!(f, "{part}: ")?;
+        }
         match self.line {
             Some(line) => write!(f, "line {line}: {}", self.message),
             None => f.write_str(&self.message),

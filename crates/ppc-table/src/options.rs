@@ -16,6 +16,25 @@ pub enum DecimalMark {
     Comma,
 }
 
+/// How quotes are written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Quotes {
+    /// Double or single quotes, and a quote within them is written twice.
+    #[default]
+    Standard,
+    /// The same, but an apostrophe is always text.
+    Double,
+    /// A backslash shields a quote or a delimiter.
+    Backslash,
+    /// As is standard, but a `"` that is alone in its cell is a ditto mark.
+    Ditto,
+    /// Whole lines are in quotes, with their cells inside.
+    Lines,
+    /// Every quote is text.
+    None,
+}
+
 /// Overrides for the reader's guesses. By default all is guessed.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -27,6 +46,13 @@ pub struct Options {
     pub(crate) header: Option<bool>,
     pub(crate) empty_rows: Option<bool>,
     pub(crate) decimals: Option<u32>,
+    pub(crate) header_rows: Option<u64>,
+    pub(crate) skip_footer: Option<u64>,
+    pub(crate) comment: Option<String>,
+    pub(crate) quotes: Option<Quotes>,
+    pub(crate) short_rows: bool,
+    pub(crate) as_written: bool,
+    pub(crate) sheet: Option<String>,
     stop: Option<Arc<AtomicBool>>,
 }
 
@@ -101,6 +127,50 @@ impl Options {
     #[must_use]
     pub fn with_empty_rows(self, keep: bool) -> Self {
         Self { empty_rows: Some(keep), ..self }
+    }
+
+    /// The header has exactly this many rows, of which the first holds the names. With 0 there is none.
+    #[must_use]
+    pub fn with_header_rows(self, rows: u64) -> Self {
+        Self { header: Some(rows > 0), header_rows: Some(rows.max(1)), ..self }
+    }
+
+    /// Skips exactly this many lines at the end, in place of looking for a footer.
+    #[must_use]
+    pub fn with_skip_footer(self, lines: u64) -> Self {
+        Self { skip_footer: Some(lines), ..self }
+    }
+
+    /// Every line that starts with `mark` is a comment, and no other. With an empty mark, none is.
+    #[must_use]
+    pub fn with_comment(self, mark: &str) -> Self {
+        Self { comment: Some(mark.trim().into()), ..self }
+    }
+
+    /// How quotes are written.
+    #[must_use]
+    pub fn with_quotes(self, quotes: Quotes) -> Self {
+        Self { quotes: Some(quotes), ..self }
+    }
+
+    /// Whether a row with too few cells is filled with empty ones. By default it is an error, since
+    /// the file may have been cut off.
+    #[must_use]
+    pub fn with_short_rows(self, fill: bool) -> Self {
+        Self { short_rows: fill, ..self }
+    }
+
+    /// Whether to take as they stand what is otherwise mended or doubted: a repeated header, a ruled
+    /// line, row names, a sign such as `-` for an empty cell, and a number without `%` among others.
+    #[must_use]
+    pub fn with_as_written(self, as_written: bool) -> Self {
+        Self { as_written, ..self }
+    }
+
+    /// The sheet of a workbook, by its name or else by its number from 1.
+    #[must_use]
+    pub fn with_sheet(self, sheet: &str) -> Self {
+        Self { sheet: Some(sheet.into()), ..self }
     }
 
     /// Rounds each number to this many decimals, half to even.

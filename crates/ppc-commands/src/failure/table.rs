@@ -13,6 +13,13 @@ pub(crate) fn setting_flags(setting: Setting) -> &'static str {
         Setting::SkipRows => "--skip-rows",
         Setting::Header => "--header or --no-header",
         Setting::EmptyRows => "--empty-rows",
+        Setting::HeaderRows => "--header-rows",
+        Setting::SkipFooter => "--skip-footer",
+        Setting::Comment => "--comment",
+        Setting::Quotes => "--quotes",
+        Setting::ShortRows => "--short-rows empty",
+        Setting::AsWritten => "--as-written",
+        Setting::Sheet => "--sheet",
         _ => "a flag in --help",
     }
 }

@@ -1,7 +1,7 @@
 use std::path::Path;
 
 use clap::{Args, ValueEnum, value_parser};
-use ppc_table::{DecimalMark, Options, Table};
+use ppc_table::{DecimalMark, Options, Quotes, Table};
 
 use crate::{
     failure::{Failure, Result},
@@ -15,15 +15,53 @@ enum EmptyRows {
     Skip,
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum ShortRows {
+    Error,
+    Empty,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum QuoteStyle {
+    Standard,
+    Double,
+    Backslash,
+    Ditto,
+    Lines,
+    None,
+}
+
+impl From<QuoteStyle> for Quotes {
+    fn from(style: QuoteStyle) -> Self {
+        match style {
+            QuoteStyle::Standard => Self::Standard,
+            QuoteStyle::Double => Self::Double,
+            QuoteStyle::Backslash => Self::Backslash,
+            QuoteStyle::Ditto => Self::Ditto,
+            QuoteStyle::Lines => Self::Lines,
+            QuoteStyle::None => Self::None,
+        }
+    }
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Reading the table")]
 pub(crate) struct TableFlags {
     /// Round the input to D decimals, half to even
     #[arg(long, value_name = "D", value_parser = value_parser!(u32).range(0..=1000))]
     decimals: Option<u32>,
-    /// The character between cells, or `tab`
+    /// The sheet of a workbook, by name or number [default: the first]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// The character between cells, or `tab` or `space`
     #[arg(long, value_name = "CHAR", value_parser = delimiter)]
     delimiter: Option<char>,
+    /// How quotes are written
+    #[arg(long, value_name = "HOW")]
+    quotes: Option<QuoteStyle>,
+    /// What starts a comment line, or `none`
+    #[arg(long, value_name = "MARK", allow_hyphen_values = true)]
+    comment: Option<String>,
     /// Read 1.234,5
     #[arg(long, conflicts_with = "decimal_point")]
     decimal_comma: bool,
@@ -39,44 +77,74 @@ pub(crate) struct TableFlags {
     /// What to do with rows of nothing but delimiters [default: keep, except at the end]
     #[arg(long, value_name = "HOW")]
     empty_rows: Option<EmptyRows>,
+    /// What to do with a row that has too few cells [default: error]
+    #[arg(long, value_name = "HOW")]
+    short_rows: Option<ShortRows>,
     /// Skip exactly N lines at the top
     #[arg(long, value_name = "N")]
     skip_rows: Option<u64>,
+    /// Skip exactly N lines at the end
+    #[arg(long, value_name = "N")]
+    skip_footer: Option<u64>,
     /// The first row holds the names
     #[arg(long, conflicts_with = "no_header")]
     header: bool,
     /// The first row is data, and the columns are c1, c2, …
     #[arg(long)]
     no_header: bool,
+    /// The header has exactly N rows, and the first holds the names
+    #[arg(long, value_name = "N", conflicts_with = "no_header")]
+    header_rows: Option<u64>,
+    /// Take repeated headers, row names, signs such as - and mixed % as they stand
+    #[arg(long)]
+    as_written: bool,
 }
 
 fn delimiter(text: &str) -> Result<char, &'static str> {
     match text {
         "tab" | "\\t" => Ok('\t'),
-        _ => text.parse().map_err(|_| "give one character, or `tab`"),
+        "space" => Ok(' '),
+        _ => text.parse().map_err(|_| "give one character, `tab` or `space`"),
     }
+}
+
+/// Applies a setting for each value that was given.
+fn set<T>(
+    options: Options,
+    given: impl IntoIterator<Item = T>,
+    with: fn(Options, T) -> Options,
+) -> Options {
+    given.into_iter().fold(options, with)
 }
 
 impl TableFlags {
     pub(crate) fn options(&self) -> Result<Options, ppc_table::Error> {
-        let mark =
-            [(self.decimal_comma, DecimalMark::Comma), (self.decimal_point, DecimalMark::Point)];
-        let mut options =
-            self.delimiter.into_iter().try_fold(Options::default(), Options::with_delimiter)?;
-        options = self.encoding.as_deref().into_iter().try_fold(options, Options::with_encoding)?;
-        options = self.empty.iter().map(String::as_str).fold(options, Options::with_empty_word);
-        options = mark
-            .into_iter()
-            .filter_map(|(given, mark)| given.then_some(mark))
-            .fold(options, Options::with_decimal_mark);
-        options = self.decimals.into_iter().fold(options, Options::with_decimals);
-        options = self.skip_rows.into_iter().fold(options, Options::with_skip_rows);
-        options = self
-            .empty_rows
-            .map(|how| how == EmptyRows::Keep)
-            .into_iter()
-            .fold(options, Options::with_empty_rows);
-        Ok(if self.header || self.no_header { options.with_header(self.header) } else { options })
+        let mut options = Options::default()
+            .with_short_rows(self.short_rows == Some(ShortRows::Empty))
+            .with_as_written(self.as_written);
+        if let Some(delimiter) = self.delimiter {
+            options = options.with_delimiter(delimiter)?;
+        }
+        if let Some(label) = &self.encoding {
+            options = options.with_encoding(label)?;
+        }
+        let mark = (self.decimal_comma.then_some(DecimalMark::Comma))
+            .or(self.decimal_point.then_some(DecimalMark::Point));
+        let header = (self.header || self.no_header).then_some(self.header);
+        let keep_empty_rows = self.empty_rows.map(|how| how == EmptyRows::Keep);
+        let comment = self.comment.as_deref().map(|mark| if mark == "none" { "" } else { mark });
+
+        options = set(options, self.sheet.as_deref(), Options::with_sheet);
+        options = set(options, self.quotes.map(Quotes::from), Options::with_quotes);
+        options = set(options, comment, Options::with_comment);
+        options = set(options, mark, Options::with_decimal_mark);
+        options = set(options, self.decimals, Options::with_decimals);
+        options = set(options, self.empty.iter().map(String::as_str), Options::with_empty_word);
+        options = set(options, keep_empty_rows, Options::with_empty_rows);
+        options = set(options, self.skip_rows, Options::with_skip_rows);
+        options = set(options, self.skip_footer, Options::with_skip_footer);
+        options = set(options, header, Options::with_header);
+        Ok(set(options, self.header_rows, Options::with_header_rows))
     }
 
     /// Makes the first pass over the table at `path`, or over stdin for `-`.

@@ -9,10 +9,26 @@ use crate::{
     number::{self, Plain},
 };
 
+/// Where a column of the file goes in a block.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Slot {
+    number: Option<usize>,
+    text: Option<usize>,
+}
+
+impl Slot {
+    /// The place of each of `columns` columns, if `numbers` and `texts` are asked for.
+    pub(crate) fn all(columns: usize, numbers: &[usize], texts: &[usize]) -> Vec<Self> {
+        let mut places = vec![Self::default(); columns];
+        numbers.iter().enumerate().for_each(|(i, &column)| places[column].number = Some(i));
+        texts.iter().enumerate().for_each(|(i, &column)| places[column].text = Some(i));
+        places
+    }
+}
+
 /// Builds the block of one chunk.
 pub(crate) struct Builder<'a> {
-    /// For each column of the file, its place among the numbers and among the texts.
-    places: &'a [(Option<usize>, Option<usize>)],
+    places: &'a [Slot],
     kinds: &'a [&'a Numeric],
     block: Block,
     /// Whether a cell is not what the first pass saw.
@@ -21,13 +37,13 @@ pub(crate) struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub(crate) fn new(
-        places: &'a [(Option<usize>, Option<usize>)],
+        places: &'a [Slot],
         kinds: &'a [&'a Numeric],
         texts: usize,
         capacity: usize,
     ) -> Self {
         let numbers = |kind: &&Numeric| {
-            let values = if kind.bound().bits() < 64 {
+            let values = if kind.is_narrow() {
                 Values::Narrow(Vec::with_capacity(capacity))
             } else {
                 Values::Wide(Vec::new())
@@ -45,11 +61,25 @@ impl<'a> Builder<'a> {
     /// Keeps the cell's text if that is wanted, and returns its place among the numbers.
     #[inline(always)]
     fn cell(&mut self, column: usize, text: &[u8]) -> Option<usize> {
-        let (number, place) = self.places[column];
-        if let Some(place) = place {
-            self.block.texts[place].push(String::from_utf8_lossy(text).into());
+        let place = self.places[column];
+        if let Some(place) = place.text {
+            self.push_text(place, text);
         }
-        number
+        place.number
+    }
+
+    #[inline(never)]
+    fn push_text(&mut self, place: usize, text: &[u8]) {
+        self.block.texts[place].push(String::from_utf8_lossy(text).into());
+    }
+
+    fn push_empty(&mut self, place: usize) {
+        let numbers = &mut self.block.numbers[place];
+        numbers.empty.push(self.block.rows);
+        match &mut numbers.values {
+            Values::Narrow(values) => values.push(0),
+            Values::Wide(values) => values.push(BigInt::ZERO),
+        }
     }
 
     fn push(&mut self, place: usize, decimal: Option<Decimal>) {
@@ -62,18 +92,14 @@ impl<'a> Builder<'a> {
     }
 
     pub(crate) fn finish(self) -> Result<Block, Error> {
-        let within = |(numbers, kind): (&Numbers, &&Numeric)| match &numbers.values {
-            Values::Narrow(values) => {
-                *kind.bound()
-                    >= values.iter().map(|value| value.unsigned_abs()).max().unwrap_or(0).into()
-            }
-            Values::Wide(values) => values.iter().all(|value| value.magnitude() <= kind.bound()),
-        };
-        if self.changed || !self.block.numbers.iter().zip(self.kinds).all(within) {
-            Err(Error::changed())
-        } else {
-            Ok(self.block)
+        if self.changed {
+            return Err(Error::changed());
         }
+        let check = |(numbers, kind): (Numbers, &&Numeric)| {
+            Ok(Numbers { values: kind.check(numbers.values)?, ..numbers })
+        };
+        let numbers = self.block.numbers.into_iter().zip(self.kinds).map(check);
+        Ok(Block { numbers: numbers.collect::<Result<_, Error>>()?, ..self.block })
     }
 }
 
@@ -97,16 +123,14 @@ impl Visitor for Builder<'_> {
 
     fn empty(&mut self, column: usize, text: &str) {
         let Some(place) = self.cell(column, text.as_bytes()) else { return };
-        let numbers = &mut self.block.numbers[place];
-        numbers.empty.push(self.block.rows);
-        match &mut numbers.values {
-            Values::Narrow(values) => values.push(0),
-            Values::Wide(values) => values.push(BigInt::ZERO),
-        }
+        self.push_empty(place);
     }
 
     fn other(&mut self, column: usize, _: u64, text: &str) {
         let Some(place) = self.cell(column, text.as_bytes()) else { return };
+        if number::is_placeholder(text) {
+            return self.push_empty(place);
+        }
         let truth =
             number::truth(text).map(|truth| Decimal { digits: u8::from(truth).into(), scale: 0 });
         self.push(

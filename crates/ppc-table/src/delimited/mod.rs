@@ -1,33 +1,65 @@
 //! A table as text is read twice: once to find each column's scale and size, and once for its values.
+//! A sheet of a workbook is turned into text first.
+//!
+//! | step | modules |
+//! |---|---|
+//! | bytes to chunks of whole rows | `source`, `gzip`, `decode`, `lines`, `text` |
+//! | text to cells | `dialect`, `split`, `aligned`, `row` |
+//! | where the table lies | `sample`, `cell`, `find`, `layout`, `footer` |
+//! | the role of each line in it | `role`, `remarks`, `walk` |
+//! | what the columns are | `first_pass`, `survey`, `tally`, `extent`, `marks`, `infer`, `names` |
+//! | their values | `builder` |
 
+mod aligned;
 mod builder;
+mod cell;
+mod decode;
+mod dialect;
+mod extent;
+mod find;
+mod first_pass;
+mod footer;
+mod gzip;
 mod infer;
-mod sniff;
+mod layout;
+mod lines;
+mod marks;
+pub(crate) mod names;
+mod remarks;
+mod role;
+mod row;
+mod sample;
+mod seen;
 mod source;
-pub(crate) mod split;
+mod split;
 mod survey;
+mod tally;
 mod text;
 mod walk;
+#[cfg(feature = "xlsx")]
+mod workbook;
 
 use std::{io::Read, path::Path};
 
-use encoding_rs::{UTF_8, WINDOWS_1252};
+use crate::{Block, Column, Error, Notice, Options, number::Plain};
+use builder::{Builder, Slot};
+use dialect::Separator;
+use first_pass::FirstPass;
+use layout::Layout;
+use source::Source;
+use text::{Chunk, Text};
+use walk::{Visitor, walk};
 
-use crate::{
-    Block, Column, Error, Notice, Options, Setting,
-    delimited::builder::Builder,
-    delimited::sniff::Grid,
-    delimited::source::Source,
-    delimited::survey::Survey,
-    delimited::text::{Chunk, Text},
-    delimited::walk::walk,
-};
+/// How a zip archive starts, and so a workbook.
+const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 
-/// A CSV table whose columns are known, ready to give its values.
+/// A table of text whose columns are known, ready to give its values.
 pub(crate) struct Delimited {
     source: Source,
     options: Options,
-    grid: Grid,
+    layout: Layout,
+    /// The first line of the footer, or past all lines.
+    end: u64,
     columns: Vec<Column>,
     rows: u64,
     /// Bare rows at the end, which are not counted in `rows`.
@@ -36,14 +68,14 @@ pub(crate) struct Delimited {
 }
 
 impl Delimited {
-    /// Reads through the file at `path`, which may be gzipped, to find its columns.
+    /// Reads through the file at `path`, which may be gzipped or a workbook, to find its columns.
     ///
     /// # Errors
     ///
     /// If it cannot be read, is no table, or has a row of the wrong length. A fault within a column
     /// is left to [`Column::numeric`].
     pub(crate) fn open(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
-        Self::new(Source::open(path.as_ref())?, options.clone())
+        Self::new(Source::open(path.as_ref())?, options)
     }
 
     /// The same from a stream, of which a copy is kept in a nameless temporary file.
@@ -55,52 +87,52 @@ impl Delimited {
         reader: impl Read + Send + 'static,
         options: &Options,
     ) -> Result<Self, Error> {
-        Self::new(Source::stream(Box::new(reader))?, options.clone())
+        Self::new(Source::stream(Box::new(reader))?, options)
     }
 
-    fn new(mut source: Source, mut options: Options) -> Result<Self, Error> {
-        let mut notices = Vec::new();
-        let (grid, mut survey) = loop {
-            let mut text = Text::new(source.restart()?, options.encoding)?;
-            let earlier = notices.len();
-            match survey(&mut text, &options, &mut notices) {
-                Err(error)
-                    if text.malformed && options.encoding.is_none() && text.encoding() == UTF_8 =>
-                {
-                    notices.truncate(earlier);
-                    notices.push(Notice::new(
-                        format!("{error}, so the table is read as Windows-1252"),
-                        Setting::Encoding,
-                    ));
-                    options.encoding = Some(WINDOWS_1252);
-                }
-                result => break result?,
-            }
-        };
-        let dropped = if options.empty_rows.is_none() { survey.bare_at_end } else { 0 };
-        survey.tallies.iter_mut().for_each(|tally| tally.empty -= dropped);
-        if let (None, Some((line, _))) = (options.empty_rows, &survey.bare.first) {
-            let kept = (survey.bare.count > dropped).then(|| {
-                format!(
-                    "a row of only delimiters, as on line {line}, counts as a row of empty cells"
-                )
-            });
-            let ignored = (dropped > 0)
-                .then(|| format!("{dropped} row(s) of only delimiters at the end are ignored"));
-            notices.extend(
-                kept.into_iter()
-                    .chain(ignored)
-                    .map(|message| Notice::new(message, Setting::EmptyRows)),
-            );
+    fn new(mut source: Source, options: &Options) -> Result<Self, Error> {
+        let mut magic = Vec::new();
+        source.restart()?.take(ZIP_MAGIC.len() as u64).read_to_end(&mut magic)?;
+        if magic == ZIP_MAGIC {
+            Self::from_workbook(source, options)
+        } else if options.sheet.is_some() {
+            Err(Error::new("this is no workbook, so it has no sheet to choose", &[]))
+        } else {
+            Self::from_text(source, None, options.clone())
         }
-        if let Some((line, _)) = survey.totals.first {
-            notices.push(Notice::new(
-                format!("line {line} looks like a total, and is read as a row like any other"),
-                None,
-            ));
-        }
-        let columns = infer::columns(&grid, &survey.tallies, &options);
-        Ok(Self { source, options, grid, columns, rows: survey.rows - dropped, dropped, notices })
+    }
+
+    #[cfg(feature = "xlsx")]
+    fn from_workbook(mut source: Source, options: &Options) -> Result<Self, Error> {
+        let sheet = workbook::read(source.restart()?, options)?;
+        let separator = Separator::Sheet(sheet.columns);
+        let options = options.clone().with_encoding("utf-8")?;
+        let mut table = Self::from_text(Source::own(sheet.text), Some(&separator), options)
+            .map_err(|error| error.within(&sheet.title))?;
+        table.notices.splice(0..0, sheet.notices);
+        Ok(table)
+    }
+
+    #[cfg(not(feature = "xlsx"))]
+    fn from_workbook(_: Source, _: &Options) -> Result<Self, Error> {
+        let message = "this is a spreadsheet or an archive; to read a workbook, build ppc-table with its feature `xlsx`, or save the table as CSV";
+        Err(Error::new(message, &[]))
+    }
+
+    fn from_text(
+        mut source: Source,
+        known: Option<&Separator>,
+        mut options: Options,
+    ) -> Result<Self, Error> {
+        let FirstPass { layout, mut survey, mut notices, .. } =
+            FirstPass::run(&mut source, known, &mut options)?;
+        survey.drop_padding(layout.needed);
+        let names = names::of_columns(layout.header.as_ref(), survey.tallies.len(), &mut notices)?;
+        let dropped = survey.drop_bare_end(&options, &mut notices);
+        notices.extend(survey.notices());
+        let columns = infer::columns(&names, &survey.tallies, &layout, &options);
+        let end = survey.footer.map_or(u64::MAX, |footer| footer.line);
+        Ok(Self { source, options, layout, end, columns, rows: survey.rows, dropped, notices })
     }
 
     /// The number of rows below the header.
@@ -119,17 +151,16 @@ impl Delimited {
     }
 
     /// The line of the file, from 1, on which a row starts. Rows count from 0. It reads the file again.
-    #[allow(dead_code)]
     pub(crate) fn line_of(&mut self, row: u64) -> Result<u64, Error> {
         let parse = |chunk: &Chunk| {
-            let mut lines: Vec<u64> = Vec::new();
-            walk(chunk, &self.grid, &self.options, &mut lines).map(|()| lines)
+            let mut lines = RowLines::default();
+            walk(chunk, self.end, &self.layout, &self.options, &mut lines).map(|_| lines.0)
         };
-        let mut text = Text::new(self.source.restart()?, self.options.encoding)?;
-        text.skip_to(self.grid.first_line)?;
+        let mut text = Text::new(self.source.restart()?, &self.options)?;
+        text.skip_to(self.layout.first_line)?;
         let mut seen = 0;
         let mut found = None;
-        text.process::<_, Error>(self.grid.delimiter, parse, |lines| {
+        text.process::<_, Error>(&self.layout.dialect, parse, |lines| {
             found = found.or_else(|| lines.get((row - seen) as usize).copied());
             seen += lines.len() as u64;
             Ok(())
@@ -141,43 +172,28 @@ impl Delimited {
     ///
     /// # Errors
     ///
-    /// The first error of `sink`. Also if a column does not exist, is repeated in a list or is not
-    /// numeric, or if the file has changed since it was opened.
+    /// The first error of `sink`. Also if a column is not numeric, or if the file has changed since it
+    /// was opened. The caller has checked that each list has only columns that exist, and none twice.
     pub(crate) fn read<E: From<Error>>(
         &mut self,
         numbers: &[usize],
         texts: &[usize],
         mut sink: impl FnMut(Block) -> Result<(), E>,
     ) -> Result<(), E> {
-        let places = |wanted: &[usize]| {
-            let mut places = vec![None; self.columns.len()];
-            let valid = wanted.iter().enumerate().all(|(place, &column)| {
-                places.get_mut(column).is_some_and(|slot| slot.replace(place).is_none())
-            });
-            if valid {
-                Ok(places)
-            } else {
-                Err(Error::new("a column is asked for twice or does not exist", &[]))
-            }
-        };
-        let places: Vec<_> = places(numbers)?.into_iter().zip(places(texts)?).collect();
+        let places = Slot::all(self.layout.width, numbers, texts);
         let kinds =
             numbers.iter().map(|&i| self.columns[i].numeric()).collect::<Result<Vec<_>, _>>()?;
         let parse = |chunk: &Chunk| {
-            let capacity = memchr::memchr_iter(b'\n', chunk.text.as_bytes())
-                .count()
-                .min(chunk.text.len() / places.len())
-                + 1;
+            let capacity = (chunk.breaks as usize).min(chunk.text.len() / self.layout.needed) + 1;
             let mut builder = Builder::new(&places, &kinds, texts.len(), capacity);
-            walk(chunk, &self.grid, &self.options, &mut builder)?;
+            walk(chunk, self.end, &self.layout, &self.options, &mut builder)?;
             builder.finish()
         };
 
-        let mut text =
-            Text::new(self.source.restart().map_err(Error::from)?, self.options.encoding)?;
-        text.skip_to(self.grid.first_line)?;
+        let mut text = Text::new(self.source.restart().map_err(Error::from)?, &self.options)?;
+        text.skip_to(self.layout.first_line)?;
         let mut seen = 0;
-        text.process(self.grid.delimiter, parse, |mut block: Block| {
+        text.process(&self.layout.dialect, parse, |mut block: Block| {
             let wanted = self.rows.saturating_sub(seen).min(block.rows as u64) as usize;
             seen += block.rows as u64;
             block.truncate(wanted);
@@ -192,24 +208,18 @@ impl Delimited {
     }
 }
 
-/// The first pass.
-fn survey(
-    text: &mut Text<'_>,
-    options: &Options,
-    notices: &mut Vec<Notice>,
-) -> Result<(Grid, Survey), Error> {
-    text.skip_to(options.skip_rows.unwrap_or(0).saturating_add(1))?;
-    let (sample, line) = text.sample()?;
-    let grid = sniff::grid(sample, line, options, notices)?;
-    text.skip_to(grid.first_line)?;
-    let mut whole = Survey::new(grid.names.len());
-    let parse = |chunk: &Chunk| {
-        let mut part = Survey::new(grid.names.len());
-        walk(chunk, &grid, options, &mut part).map(|()| part)
-    };
-    text.process::<_, Error>(grid.delimiter, parse, |part| {
-        whole.merge(part);
-        Ok(())
-    })?;
-    Ok((grid, whole))
+/// Collects the line of each row.
+#[derive(Default)]
+struct RowLines(Vec<u64>);
+
+impl Visitor for RowLines {
+    fn plain(&mut self, _: usize, _: u64, _: &[u8], _: Plain) {}
+
+    fn empty(&mut self, _: usize, _: &str) {}
+
+    fn other(&mut self, _: usize, _: u64, _: &str) {}
+
+    fn end_row(&mut self, line: u64, _: bool) {
+        self.0.push(line);
+    }
 }

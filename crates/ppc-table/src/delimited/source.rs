@@ -7,7 +7,7 @@ use std::{
     time::SystemTime,
 };
 
-use flate2::read::MultiGzDecoder;
+use super::gzip::{self, Gunzip};
 
 pub(crate) struct Source {
     /// The table itself, or a nameless temporary copy of what `stream` has given so far.
@@ -32,6 +32,12 @@ impl Source {
         Ok(Self { file: tempfile::tempfile()?, stream: Some(stream), modified: None })
     }
 
+    /// A temporary file that nothing else writes to.
+    #[cfg(feature = "xlsx")]
+    pub(crate) fn own(file: File) -> Self {
+        Self { file, stream: None, modified: None }
+    }
+
     pub(crate) fn is_unchanged(&self) -> io::Result<bool> {
         Ok(self.modified.is_none() || self.modified == self.file.metadata()?.modified().ok())
     }
@@ -42,7 +48,7 @@ impl Source {
         let mut magic = Vec::new();
         self.take(2).read_to_end(&mut magic)?;
         self.file.rewind()?;
-        Ok(if magic == [0x1f, 0x8b] { Box::new(MultiGzDecoder::new(self)) } else { Box::new(self) })
+        Ok(if magic == gzip::MAGIC { Box::new(Gunzip::new(self)) } else { Box::new(self) })
     }
 }
 

@@ -1,23 +1,34 @@
-//! Decodes bytes to UTF-8, and cuts the text into chunks of whole rows that threads can share out.
+//! Cuts decoded text into chunks of whole rows that threads can share out.
 
 use std::io::Read;
 
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use rayon::prelude::*;
 
-use crate::{Error, MAX_ROW_BYTES, Setting, delimited::split::Splitter};
+use super::{
+    decode::{Decoder, Strays},
+    dialect::Dialect,
+    lines,
+    split::Splitter,
+};
+use crate::{Error, MAX_ROW_BYTES, Options, Setting};
 
 const READ_BYTES: u64 = 1 << 16;
 const CHUNK_BYTES: usize = 1 << 19;
+/// The last chunk holds at least this much of the file, so that a footer lies within it.
+pub(crate) const TAIL_BYTES: usize = 1 << 15;
 
 /// Whole rows, with the line number of the first.
 pub(crate) struct Chunk {
     pub(crate) text: String,
     pub(crate) line: u64,
+    /// The number of its line breaks.
+    pub(crate) breaks: u64,
+    pub(crate) is_last: bool,
 }
 
 pub(crate) struct Text<'a> {
     reader: Box<dyn Read + Send + 'a>,
+    options: &'a Options,
     decoder: Decoder,
     /// Read and not yet decoded.
     bytes: Vec<u8>,
@@ -25,108 +36,56 @@ pub(crate) struct Text<'a> {
     buffer: String,
     line: u64,
     ended: bool,
-    /// Whether reading failed on bytes that the encoding does not allow.
-    pub(crate) malformed: bool,
-}
-
-pub(crate) fn line_breaks(text: &str) -> u64 {
-    let bytes = text.as_bytes();
-    let lone_returns =
-        memchr::memchr_iter(b'\r', bytes).filter(|&at| bytes.get(at + 1) != Some(&b'\n'));
-    (memchr::memchr_iter(b'\n', bytes).count() + lone_returns.count()) as u64
-}
-
-/// The encoding that the first bytes show.
-fn detect(bytes: &[u8]) -> Result<Option<&'static Encoding>, Error> {
-    let refuse = |what: &str| {
-        Err(Error::new(format!("this is {what}; save the table as CSV in UTF-8"), &[]))
-    };
-    match bytes {
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => return refuse("UTF-32 text"),
-        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            return refuse("a spreadsheet or an archive");
-        }
-        _ => {}
-    }
-    let zeros =
-        |parity: usize| bytes.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    Ok(match (Encoding::for_bom(bytes), zeros(0) * 4 > bytes.len(), zeros(1) * 4 > bytes.len()) {
-        (Some((encoding, _)), ..) => Some(encoding),
-        (None, false, true) => Some(UTF_16LE),
-        (None, true, false) => Some(UTF_16BE),
-        _ => None,
-    })
 }
 
 impl<'a> Text<'a> {
     pub(crate) fn new(
         mut reader: Box<dyn Read + Send + 'a>,
-        encoding: Option<&'static Encoding>,
+        options: &'a Options,
     ) -> Result<Self, Error> {
         let mut bytes = Vec::new();
         reader.by_ref().take(4096).read_to_end(&mut bytes)?;
-        let decoder = encoding.or(detect(&bytes)?).unwrap_or(UTF_8).new_decoder();
-        Ok(Self {
-            reader,
-            decoder,
-            bytes,
-            buffer: String::new(),
-            line: 1,
-            ended: false,
-            malformed: false,
-        })
+        let decoder = Decoder::new(&mut bytes, options.encoding)?;
+        Ok(Self { reader, options, decoder, bytes, buffer: String::new(), line: 1, ended: false })
     }
 
-    pub(crate) fn encoding(&self) -> &'static Encoding {
-        self.decoder.encoding()
+    /// The bytes so far that were not UTF-8.
+    pub(crate) fn strays(&self) -> Strays {
+        self.decoder.strays()
     }
 
     /// Decodes until the buffer has `len` bytes or the input ends.
     fn fill(&mut self, len: usize) -> Result<(), Error> {
         while self.buffer.len() < len && !self.ended {
+            self.options.check_stop()?;
             self.ended = self.reader.by_ref().take(READ_BYTES).read_to_end(&mut self.bytes)? == 0;
             let before = self.buffer.len();
-            self.buffer.reserve(3 * self.bytes.len() + 16);
-            let (result, _) = self.decoder.decode_to_string_without_replacement(
-                &self.bytes,
-                &mut self.buffer,
-                self.ended,
-            );
-            self.bytes.clear();
+            let decoded =
+                self.decoder.decode(&mut self.bytes, &mut self.buffer, self.line, self.ended);
             if let Some(at) = memchr::memchr(0, &self.buffer.as_bytes()[before..]) {
-                let line = self.line + line_breaks(&self.buffer[..before + at]);
                 return Err(Error::at(
-                    line,
+                    self.line + lines::count(&self.buffer[..before + at]),
                     "a zero byte shows that this is not text, or is in another encoding",
                     &[Setting::Encoding],
                 ));
             }
-            if result != DecoderResult::InputEmpty {
-                self.malformed = true;
-                let message = format!("this is not valid {} text", self.encoding().name());
-                return Err(Error::at(
-                    self.line + line_breaks(&self.buffer),
-                    message,
-                    &[Setting::Encoding],
-                ));
-            }
+            decoded?;
         }
         Ok(())
     }
 
-    /// Fills the buffer until `cut` finds a place to end it, and returns that place.
+    /// Fills the buffer until `cut` finds a place to end it among its whole lines.
     fn find_end(&mut self, cut: impl Fn(&str) -> Option<usize>) -> Result<usize, Error> {
         let mut len = CHUNK_BYTES;
         loop {
-            self.fill(len)?;
+            self.fill(len + TAIL_BYTES)?;
             if self.ended {
                 return Ok(self.buffer.len());
             }
-            // A final CR may be the first half of a line break.
-            let lines = self.buffer.strip_suffix('\r').unwrap_or(&self.buffer);
-            if let Some(end) = memchr::memrchr2(b'\n', b'\r', lines.as_bytes())
-                .and_then(|last| cut(&lines[..=last]))
-            {
+            let bytes = self.buffer.as_bytes();
+            let last = memchr::memrchr2(b'\n', b'\r', &bytes[..bytes.len() - TAIL_BYTES]);
+            let whole = last.map(|last| &self.buffer[..last + lines::break_len(&bytes[last..])]);
+            if let Some(end) = whole.and_then(&cut) {
                 return Ok(end);
             }
             if len > MAX_ROW_BYTES {
@@ -150,31 +109,33 @@ impl<'a> Text<'a> {
         let mut rest = String::with_capacity(if self.ended { 0 } else { 2 * CHUNK_BYTES });
         rest.push_str(&self.buffer[end..]);
         self.buffer.truncate(end);
-        let chunk = Chunk { text: std::mem::replace(&mut self.buffer, rest), line: self.line };
-        self.line += line_breaks(&chunk.text);
+        let text = std::mem::replace(&mut self.buffer, rest);
+        let breaks = lines::count(&text);
+        let chunk = Chunk { text, line: self.line, breaks, is_last: self.is_spent() };
+        self.line += breaks;
         chunk
+    }
+
+    fn is_spent(&self) -> bool {
+        self.ended && self.buffer.is_empty()
     }
 
     /// Drops all that comes before `line`.
     pub(crate) fn skip_to(&mut self, line: u64) -> Result<(), Error> {
-        while self.line < line && !(self.ended && self.buffer.is_empty()) {
+        while self.line < line && !self.is_spent() {
             let end = self.find_end(|lines| Some(lines.len()))?;
-            let bytes = &self.buffer.as_bytes()[..end];
-            let mut breaks = memchr::memchr2_iter(b'\n', b'\r', bytes)
-                .filter(|&at| !bytes[at..].starts_with(b"\r\n"));
-            let end = breaks
-                .nth(usize::try_from(line - self.line - 1).unwrap_or(usize::MAX))
-                .map_or(end, |at| at + 1);
+            let before = usize::try_from(line - self.line - 1).unwrap_or(usize::MAX);
+            let end = lines::ends(&self.buffer[..end]).nth(before).unwrap_or(end);
             self.take(end);
         }
         Ok(())
     }
 
     /// Enough chunks to keep all threads busy. There are none at the end.
-    fn chunks(&mut self, delimiter: u8) -> Result<Vec<Chunk>, Error> {
+    fn chunks(&mut self, dialect: &Dialect) -> Result<Vec<Chunk>, Error> {
         let mut chunks = Vec::new();
         while chunks.len() < (4 * rayon::current_num_threads()).min(32) {
-            match self.find_end(|lines| Splitter::whole_rows(lines, delimiter))? {
+            match self.find_end(|lines| Splitter::whole_rows(lines, dialect))? {
                 0 => break,
                 end => chunks.push(self.take(end)),
             }
@@ -188,17 +149,20 @@ impl<'a> Text<'a> {
     /// Runs `parse` on all chunks in parallel, and hands the results to `sink` in order.
     pub(crate) fn process<T: Send, E: From<Error>>(
         &mut self,
-        delimiter: u8,
+        dialect: &Dialect,
         parse: impl Fn(&Chunk) -> Result<T, Error> + Sync,
         mut sink: impl FnMut(T) -> Result<(), E>,
     ) -> Result<(), E> {
-        let mut chunks = self.chunks(delimiter)?;
+        let mut chunks = self.chunks(dialect)?;
         while !chunks.is_empty() {
             let (next, parsed) = rayon::join(
-                || self.chunks(delimiter),
+                || self.chunks(dialect),
                 || chunks.par_iter().map(&parse).collect::<Vec<_>>(),
             );
-            parsed.into_iter().try_for_each(|result| sink(result?))?;
+            for result in parsed {
+                self.options.check_stop()?;
+                sink(result?)?;
+            }
             chunks = next?;
         }
         Ok(())

@@ -1,12 +1,17 @@
 //! Walks the cells of a chunk, in the same way for both passes.
 
-use crate::{
-    Error, Options, Setting,
-    delimited::sniff::Grid,
-    delimited::split::{Splitter, filled},
-    delimited::text::Chunk,
-    number::{self, Plain},
+use super::{
+    cell,
+    dialect::Separator,
+    layout::Layout,
+    lines,
+    remarks::Remarks,
+    role::{Judge, Role},
+    row::Row,
+    split::Splitter,
+    text::Chunk,
 };
+use crate::{Error, Options, Quotes, number::Plain};
 
 /// Takes the cells of a chunk, row by row.
 pub(crate) trait Visitor {
@@ -18,87 +23,136 @@ pub(crate) trait Visitor {
     fn end_row(&mut self, line: u64, bare: bool);
 }
 
-/// Reads a line of just plain numbers, and returns its length with its line break.
-#[inline(always)]
-fn plain_line(bytes: &[u8], delimiter: u8, numbers: &mut [(Plain, usize)]) -> Option<usize> {
-    let (mut at, last) = (0, numbers.len() - 1);
-    for (column, slot) in numbers.iter_mut().enumerate() {
-        let (number, len) = Plain::prefix(&bytes[at..], delimiter != b',')?;
-        *slot = (number, len);
-        at += len + 1;
-        match bytes.get(at - 1) {
-            Some(&byte) if column < last && byte == delimiter => {}
-            Some(b'\n') if column == last => {}
-            Some(b'\r') if column == last => at += usize::from(bytes.get(at) == Some(&b'\n')),
-            _ => return None,
-        }
-    }
-    Some(at)
-}
-
+/// Shows `visitor` the rows of `chunk` that start before the line `end`.
 pub(crate) fn walk(
     chunk: &Chunk,
-    grid: &Grid,
+    end: u64,
+    layout: &Layout,
     options: &Options,
     visitor: &mut impl Visitor,
-) -> Result<(), Error> {
+) -> Result<Remarks, Error> {
     options.check_stop()?;
-    let width = grid.names.len();
-    let mut cells = Vec::new();
-    let mut splitter = Splitter::new(&chunk.text, chunk.line, grid.delimiter);
-    let mut numbers = vec![(Plain { digits: 0, scale: 0, mark: None, may_group: false }, 0); width];
-    let quick = !matches!(grid.delimiter, b'.' | b'-')
-        && !options.empty_words.iter().any(|word| Plain::parse(word).is_some());
+    let mut splitter = Splitter::new(&chunk.text, chunk.line, &layout.dialect);
+    let mut judge = Judge::new(layout, options);
+    let shortcut = Shortcut::new(layout, options);
+    let mut row = Row::default();
     loop {
-        let (mut bytes, line) = (splitter.rest(), splitter.line);
-        if quick && let Some(len) = plain_line(bytes, grid.delimiter, &mut numbers) {
-            for (column, &(number, len)) in numbers.iter().enumerate() {
-                visitor.plain(column, line, &bytes[..len], number);
-                bytes = &bytes[len + 1..];
+        let visited = match &shortcut {
+            Some(shortcut) => shortcut.run(&mut splitter, end, &judge, visitor),
+            None => 0,
+        };
+        if splitter.line >= end || !splitter.next_row(&mut row)? {
+            return Ok(judge.remarks);
+        }
+        let role = match visited {
+            0 => judge.role(&mut row)?,
+            _ => judge.fit(&mut row).map(|()| Role::Data)?,
+        };
+        if role != Role::Skipped {
+            for (column, cell) in row.cells.iter().enumerate().skip(visited) {
+                visit(visitor, options, column, row.line, cell);
             }
-            visitor.end_row(line, false);
-            splitter.pass(len);
-            continue;
+            visitor.end_row(row.line, role == Role::Bare);
         }
-        if splitter.next_row(&mut cells)?.is_none() {
-            return Ok(());
-        }
-        let bare = width > 1 && filled(&cells) == 0 && !splitter.quoted;
-        // A blank line, or the end-of-file mark of DOS.
-        if bare && (cells.len() < width || options.empty_rows == Some(false)) || cells == ["\x1a"] {
-            continue;
-        }
-        if cells.len() < width || filled(&cells) > width {
-            let message = format!(
-                "this row has {} cell(s), but the table has {width} column(s)",
-                cells.len()
-            );
-            return Err(Error::at(line, message, &[Setting::Delimiter, Setting::SkipRows]));
-        }
-        for (column, cell) in cells[..width].iter().enumerate() {
-            if number::is_empty(cell)
-                || options.empty_words.iter().any(|word| word.eq_ignore_ascii_case(cell.trim()))
-            {
-                visitor.empty(column, cell);
-            } else if let Some(number) = Plain::parse(cell) {
-                visitor.plain(column, line, cell.as_bytes(), number);
-            } else {
-                visitor.other(column, line, cell);
-            }
-        }
-        visitor.end_row(line, bare);
     }
 }
 
-/// Collects the line of each row.
-impl Visitor for Vec<u64> {
-    fn plain(&mut self, _: usize, _: u64, _: &[u8], _: Plain) {}
+#[inline(always)]
+fn visit(visitor: &mut impl Visitor, options: &Options, column: usize, line: u64, cell: &str) {
+    if cell::is_empty(cell, options) {
+        visitor.empty(column, cell);
+    } else if let Some(number) = Plain::parse(cell) {
+        visitor.plain(column, line, cell.as_bytes(), number);
+    } else {
+        visitor.other(column, line, cell);
+    }
+}
 
-    fn empty(&mut self, _: usize, _: &str) {}
+/// Reads the common cells, which have no quotes and no padding, straight from the text.
+///
+/// A row that starts with such a cell is data or a fault, so no visit ever has to be taken back.
+struct Shortcut<'a> {
+    delimiter: u8,
+    width: usize,
+    options: &'a Options,
+}
 
-    fn other(&mut self, _: usize, _: u64, _: &str) {}
+impl<'a> Shortcut<'a> {
+    fn new(layout: &Layout, options: &'a Options) -> Option<Self> {
+        let dialect = &layout.dialect;
+        let starts_like_data =
+            |mark: &str| mark.starts_with(|c: char| c.is_alphanumeric() || c == '-');
+        let applies = matches!(dialect.separator, Separator::None | Separator::Byte(_))
+            && !matches!(dialect.delimiter(), b'.' | b'-')
+            && dialect.quotes != Quotes::Backslash
+            && !dialect.comment.as_deref().is_some_and(starts_like_data)
+            && !options.empty_words.iter().any(|word| Plain::parse(word).is_some());
+        applies.then_some(Self { delimiter: dialect.delimiter(), width: layout.width, options })
+    }
 
-    fn end_row(&mut self, line: u64, _: bool) {
-        self.push(line);
+    /// Visits rows until a cell needs the splitter, and returns how many cells of its row are done.
+    #[inline(never)]
+    fn run(
+        &self,
+        splitter: &mut Splitter<'_, '_>,
+        end: u64,
+        judge: &Judge<'_>,
+        visitor: &mut impl Visitor,
+    ) -> usize {
+        let text = splitter.rest();
+        let commas = self.delimiter != b',';
+        let mut row_start = text.as_bytes();
+        let mut line = splitter.line;
+        let mut column = 0;
+        let mut rest = row_start;
+        while line < end {
+            let is_last = column + 1 == self.width;
+            if let Some((number, len)) = Plain::prefix(rest, commas)
+                && let Some(next) = self.past_end(&rest[len..], is_last)
+            {
+                visitor.plain(column, line, &rest[..len], number);
+                rest = next;
+            } else if let Some(cell) = self.word(&text[text.len() - rest.len()..])
+                && (column > 0 || !cell.is_empty() && judge.starts_data(cell))
+                && let Some(next) = self.past_end(&rest[cell.len()..], is_last)
+            {
+                visit(visitor, self.options, column, line, cell);
+                rest = next;
+            } else {
+                break;
+            }
+            column += 1;
+            if is_last {
+                visitor.end_row(line, false);
+                row_start = rest;
+                line += 1;
+                column = 0;
+            }
+        }
+        splitter.pass(text.len() - row_start.len(), line - splitter.line);
+        column
+    }
+
+    /// What follows the delimiter, or for the last cell the line break, that `bytes` start with.
+    #[inline(always)]
+    fn past_end<'t>(&self, bytes: &'t [u8], is_last: bool) -> Option<&'t [u8]> {
+        if is_last {
+            let len = lines::break_len(bytes);
+            (len > 0).then(|| &bytes[len..])
+        } else {
+            bytes.strip_prefix(&[self.delimiter])
+        }
+    }
+
+    /// The cell that `text` starts with, if it is empty, or starts with a letter or digit and can
+    /// hold neither padding nor a comment.
+    #[inline]
+    fn word<'t>(&self, text: &'t str) -> Option<&'t str> {
+        let ends = |byte: u8| byte == self.delimiter || matches!(byte, b'\n' | b'\r' | b'#');
+        let cell = &text[..text.bytes().position(ends)?];
+        let is_plain = cell.as_bytes().first().is_none_or(u8::is_ascii_alphanumeric)
+            && !cell.ends_with([' ', '\t'])
+            && self.options.comment.is_none();
+        is_plain.then_some(cell)
     }
 }

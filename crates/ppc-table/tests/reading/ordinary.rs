@@ -1,58 +1,11 @@
-//! Files as people save them, against their clean form.
+//! Ordinary files against their clean form, and broken ones.
 
-use std::io::{Cursor, Read, Write};
+use std::io::{Read, Write};
 
 use ark_std::rand::Rng;
-use ppc_table::{DecimalMark, Error, Formatter, Options, Setting, Table, Values};
+use ppc_table::{DecimalMark, Error, Options, Setting, Table, Values};
 
-fn open(bytes: impl Into<Vec<u8>>, options: &Options) -> Result<Table, Error> {
-    Table::from_reader(Cursor::new(bytes.into()), options)
-}
-
-/// The numeric columns, as `name=value value …` with `_` for an empty cell.
-fn numbers(table: &mut Table) -> String {
-    let wanted: Vec<usize> =
-        (0..table.columns().len()).filter(|&i| table.columns()[i].numeric().is_ok()).collect();
-    let mut shown: Vec<_> =
-        wanted.iter().map(|&i| (table.columns()[i].clone(), Vec::new())).collect();
-    let sink = |block: ppc_table::Block| {
-        for ((column, cells), numbers) in shown.iter_mut().zip(block.numbers) {
-            let formatter = Formatter::with_scale(column.numeric()?.scale());
-            for row in 0..block.rows {
-                let mut text = Vec::new();
-                match &numbers.values {
-                    _ if numbers.empty.contains(&row) => text.push(b'_'),
-                    Values::Narrow(values) => {
-                        assert!(formatter.write(&mut text, values[row].into()))
-                    }
-                    Values::Wide(values) => assert!(formatter.write_wide(&mut text, &values[row])),
-                }
-                cells.push(String::from_utf8(text).unwrap());
-            }
-        }
-        Ok::<(), Error>(())
-    };
-    table.read(&wanted, &[], sink).unwrap();
-    shown
-        .iter()
-        .map(|(column, cells)| format!("{}={}", column.name(), cells.join(" ")))
-        .collect::<Vec<_>>()
-        .join("; ")
-}
-
-fn read(bytes: impl Into<Vec<u8>>) -> String {
-    numbers(&mut open(bytes, &Options::default()).unwrap())
-}
-
-fn notices(text: &str) -> String {
-    let table = open(text, &Options::default()).unwrap();
-    table
-        .notices()
-        .iter()
-        .chain(table.columns().iter().flat_map(|c| c.notices()))
-        .map(|n| format!("{n}\n"))
-        .collect()
-}
+use crate::{notices, numbers, open, read};
 
 #[test]
 fn ordinary_files_read_like_their_clean_form() {
@@ -261,4 +214,10 @@ fn a_file_that_changes_between_the_passes_is_refused() {
     assert!(
         table.read(&[0], &[], |_| Ok::<(), Error>(())).unwrap_err().to_string().contains("changed")
     );
+}
+
+#[test]
+#[cfg(not(feature = "xlsx"))]
+fn a_workbook_names_the_feature_that_reads_it() {
+    assert!(read(b"PK\x03\x04").contains("feature `xlsx`"));
 }
