@@ -68,6 +68,7 @@ fn die(signal: c_int, files: MutexGuard<'_, BTreeSet<PathBuf>>) -> ! {
     for path in files.iter() {
         let _ = fs::remove_file(path);
     }
+    ppc_store::remove_staging();
     // A shell stops its script only if the command died by the signal. The first process of a
     // container cannot, so it gives the status that a shell would show.
     if process::id() != 1 {

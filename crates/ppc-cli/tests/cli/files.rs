@@ -207,3 +207,21 @@ fn an_ignored_signal_stays_ignored() {
         assert_eq!(text(&folder, "out.csv"), RESULT);
     }
 }
+
+#[test]
+fn an_interrupted_encode_leaves_a_whole_store_or_nothing() {
+    let (folder, _) = Folder::with_table(50_000);
+    let mut child = folder.command("encode t.csv --out store -n 40 -q").spawn().unwrap();
+    while folder.list("").len() == 2 {
+        assert_eq!(child.try_wait().unwrap(), None);
+        thread::sleep(Duration::from_millis(1));
+    }
+    kill_process(Pid::from_child(&child), Signal::TERM).unwrap();
+    let status = child.wait().unwrap();
+    assert!(status.signal() == Some(Signal::TERM.as_raw()) || status.success(), "{status}");
+    // On a busy machine, the signal may come after the end.
+    if folder.path("store").exists() {
+        folder.shell("ppc verify store && rm -r store").ok();
+    }
+    assert_eq!(folder.list(""), ["list.txt", "t.csv"]);
+}
