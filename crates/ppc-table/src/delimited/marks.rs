@@ -55,9 +55,13 @@ impl<'a> Marks<'a> {
 
     /// A column's mark, or `None` if it has numbers like `1,234` and nothing settles them.
     pub(crate) fn of(&self, tally: &Tally) -> Option<DecimalMark> {
-        // The numbers of a sheet are written out with a point, whatever its text cells have.
+        // The numbers of a sheet are written out with a point, so its cells of text can prove a comma
+        // only in a column that has no point at all.
         if self.dialect.is_sheet() {
-            return Some(Point);
+            let with_comma = &tally.readings[Comma as usize];
+            let has_points = with_comma.failures.count + with_comma.grouped.count > 0;
+            let proofs = tally.readings[Point as usize].failures.count;
+            return Some(if !has_points && proofs > tally.ambiguous.count { Comma } else { Point });
         }
         let Some(example) = &tally.ambiguous.first else { return evidence(tally).or(Some(Point)) };
         let between_commas = self.dialect.delimiter() == b',';

@@ -12,18 +12,21 @@ pub(crate) enum Remark {
     Marked,
     Repeat,
     Rule,
+    /// An empty row of a sheet.
+    Gap,
     Short,
     /// A row with a cell in quotes whose lines could be rows.
     Swallowing,
 }
 
 impl Remark {
-    const ALL: [Self; 7] = [
+    const ALL: [Self; 8] = [
         Self::Comment,
         Self::EndComment,
         Self::Marked,
         Self::Repeat,
         Self::Rule,
+        Self::Gap,
         Self::Short,
         Self::Swallowing,
     ];
@@ -36,6 +39,7 @@ impl Remark {
             Self::Marked => ("starts like a comment, but is read as a row", Setting::Comment),
             Self::Repeat => ("is skipped, as it repeats the header or title", Setting::AsWritten),
             Self::Rule => ("is skipped as a ruled line", Setting::AsWritten),
+            Self::Gap => ("is empty, and is skipped", Setting::EmptyRows),
             Self::Short => ("is short, and is filled with empty cells", Setting::ShortRows),
             Self::Swallowing => (
                 "opens a quote that takes in later lines, though they look like rows",
@@ -46,10 +50,13 @@ impl Remark {
             0 => String::new(),
             more => format!(", and {more} more like it"),
         };
-        let text = quote(&first.text.replace(SHEET_SEPARATOR, " "));
+        let text = match first.text.replace(SHEET_SEPARATOR, " ").trim() {
+            "" => String::new(),
+            text => format!(": {}", quote(text)),
+        };
         // Short rows are filled only when that was asked for.
         let setting = (self != Self::Short).then_some(setting);
-        Some(Notice::new(format!("line {} {what}: {text}{others}", first.line), setting))
+        Some(Notice::new(format!("line {} {what}{text}{others}", first.line), setting))
     }
 }
 

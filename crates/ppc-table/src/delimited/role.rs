@@ -73,11 +73,16 @@ impl<'a> Judge<'a> {
         self.remarks.add(remark, row.line, row.text);
     }
 
-    fn without_text(&self, row: &mut Row<'_>) -> Role {
+    fn without_text(&mut self, row: &mut Row<'_>) -> Role {
         let layout = self.layout;
         let role = match layout.needed {
             1 if layout.double_spaced => Role::Skipped,
             1 => Role::Data,
+            // A sheet has no delimiters by which to tell a row of empty cells from a gap.
+            _ if layout.dialect.is_sheet() && self.options.empty_rows.is_none() => {
+                self.remark(Remark::Gap, row);
+                Role::Skipped
+            }
             _ if row.cells.len() < layout.needed || self.options.empty_rows == Some(false) => {
                 Role::Skipped
             }

@@ -68,12 +68,13 @@ fn visit(visitor: &mut impl Visitor, options: &Options, column: usize, line: u64
     }
 }
 
-/// Reads the common cells, which have no quotes and no padding, straight from the text.
+/// Reads the common cells, which need no unescaping and no trimming, straight from the text.
 ///
 /// A row that starts with such a cell is data or a fault, so no visit ever has to be taken back.
 struct Shortcut<'a> {
     delimiter: u8,
     width: usize,
+    takes_quotes: bool,
     options: &'a Options,
 }
 
@@ -87,7 +88,13 @@ impl<'a> Shortcut<'a> {
             && dialect.quotes != Quotes::Backslash
             && !dialect.comment.as_deref().is_some_and(starts_like_data)
             && !options.empty_words.iter().any(|word| Plain::parse(word).is_some());
-        applies.then_some(Self { delimiter: dialect.delimiter(), width: layout.width, options })
+        let takes_quotes = matches!(dialect.quotes, Quotes::Standard | Quotes::Double);
+        applies.then_some(Self {
+            delimiter: dialect.delimiter(),
+            width: layout.width,
+            takes_quotes,
+            options,
+        })
     }
 
     /// Visits rows until a cell needs the splitter, and returns how many cells of its row are done.
@@ -112,9 +119,9 @@ impl<'a> Shortcut<'a> {
             {
                 visitor.plain(column, line, &rest[..len], number);
                 rest = next;
-            } else if let Some(cell) = self.word(&text[text.len() - rest.len()..])
+            } else if let Some((cell, len)) = self.word(&text[text.len() - rest.len()..])
                 && (column > 0 || !cell.is_empty() && judge.starts_data(cell))
-                && let Some(next) = self.past_end(&rest[cell.len()..], is_last)
+                && let Some(next) = self.past_end(&rest[len..], is_last)
             {
                 visit(visitor, self.options, column, line, cell);
                 rest = next;
@@ -144,15 +151,25 @@ impl<'a> Shortcut<'a> {
         }
     }
 
-    /// The cell that `text` starts with, if it is empty, or starts with a letter or digit and can
-    /// hold neither padding nor a comment.
+    /// The cell that `text` starts with, and the bytes that it takes. It must be empty or start with a
+    /// letter or digit, and can hold no padding, no quote and no comment.
     #[inline]
-    fn word<'t>(&self, text: &'t str) -> Option<&'t str> {
-        let ends = |byte: u8| byte == self.delimiter || matches!(byte, b'\n' | b'\r' | b'#');
-        let cell = &text[..text.bytes().position(ends)?];
+    fn word<'t>(&self, text: &'t str) -> Option<(&'t str, usize)> {
+        let (cell, len) = match text.strip_prefix('"').filter(|_| self.takes_quotes) {
+            Some(inner) => {
+                let end = inner.bytes().position(|byte| matches!(byte, b'"' | b'\n' | b'\r'))?;
+                (inner[end..].starts_with('"').then(|| &inner[..end])?, end + 2)
+            }
+            None => {
+                let ends =
+                    |byte: u8| byte == self.delimiter || matches!(byte, b'\n' | b'\r' | b'#');
+                let end = text.bytes().position(ends)?;
+                (&text[..end], end)
+            }
+        };
         let is_plain = cell.as_bytes().first().is_none_or(u8::is_ascii_alphanumeric)
-            && !cell.ends_with([' ', '\t'])
+            && !matches!(cell.as_bytes().last(), Some(b' ' | b'\t'))
             && self.options.comment.is_none();
-        is_plain.then_some(cell)
+        is_plain.then_some((cell, len))
     }
 }

@@ -129,7 +129,7 @@ fn other_ways_to_quote_are_recognised() {
 
 #[test]
 fn an_odd_quote_far_below_the_sample_is_recognised() {
-    let rows = "1,b,c\n".repeat(120_000);
+    let rows = "1,some words in the first cell,and more in the next\n".repeat(12_000);
     for (end, words) in [
         ("2,\"5\\\", long\",c\n3,b,c\n", "backslash"),
         ("2,'tis,ours'\n3,b,c\n", "apostrophe"),
@@ -137,8 +137,8 @@ fn an_odd_quote_far_below_the_sample_is_recognised() {
     ] {
         let table = open(format!("x,a,b\n{rows}{end}"), &Options::default()).unwrap();
         let notice = table.notices()[0].to_string();
-        assert!(notice.contains(words) && notice.contains("line 120002"), "{notice}");
-        assert_eq!(table.rows(), 120_002);
+        assert!(notice.contains(words) && notice.contains("line 12002"), "{notice}");
+        assert_eq!(table.rows(), 12_002);
     }
 }
 

@@ -240,8 +240,8 @@ fn a_last_row_that_may_be_data_is_no_footer() {
 #[test]
 fn a_footer_is_found_wherever_the_chunks_end() {
     let footer = "All figures are rounded\n".repeat(1000);
-    for rows in [517_000, 524_287, 655_000] {
-        let text = format!("x,y\n{}{footer}", "1,2\n".repeat(rows));
+    for rows in [64_700, 65_535, 81_900] {
+        let text = format!("x,y\n{}{footer}", "123456789012345,123456789012345\n".repeat(rows));
         let mut table = open(text, &Options::default()).unwrap();
         assert_eq!(table.rows(), rows as u64);
         table.read(&[0], &[], |_| Ok::<(), ppc_table::Error>(())).unwrap();

@@ -82,6 +82,10 @@ fn a_sheet_has_titles_units_and_footers_like_text() {
     assert_eq!(read(workbook("\n\n|1|2\n|3")), "c1=1 3; c2=2 _");
     assert_eq!(read(workbook("Report\n\nx\n1\n\n2\n\nMade by us")), "x=1 _ 2");
     assert_eq!(notices(workbook("x|y\n1.234|2")), "");
+    let gap = workbook("x|y\n1|2\n\n3|4");
+    assert_eq!(read(gap.clone()), "x=1 3; y=2 4");
+    assert_eq!(notices(gap.clone()), "line 3 is empty, and is skipped\n");
+    assert_eq!(read_with(gap, &Options::default().with_empty_rows(true)), "x=1 _ 3; y=2 _ 4");
 }
 
 #[test]
@@ -107,11 +111,12 @@ fn numbers_have_the_fifteen_digits_that_excel_shows() {
 
 #[test]
 fn the_decimal_mark_concerns_only_cells_of_text() {
-    let bytes = workbook("x|y\n1.234|0,5");
-    assert_eq!(read(bytes.clone()), "x=1.234");
+    let bytes = workbook("x|y\n1.234|0,5\n1|0,25\n2|1.234");
+    assert_eq!(read(bytes.clone()), "x=1.234 1 2");
     assert_eq!(refusal(bytes.clone(), "y").settings(), [Setting::DecimalMark]);
     let comma = Options::default().with_decimal_mark(DecimalMark::Comma);
-    assert_eq!(read_with(bytes, &comma), "x=1.234; y=0.5");
+    assert_eq!(read_with(bytes, &comma), "x=1.234 1 2; y=0.5 0.25 1.234");
+    assert_eq!(read(workbook("x|y\n1.234|0,5")), "x=1.234; y=0.5");
 }
 
 #[test]

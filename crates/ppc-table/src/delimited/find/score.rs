@@ -78,8 +78,9 @@ pub(super) fn best(
         Some(delimiter) => candidates.push(trial.delimited(delimiter)?),
         None if is_one_column(&whole.sample, options) => {}
         None => {
-            for delimiter in
-                DELIMITERS.into_iter().filter(|byte| start.text.as_bytes().contains(byte))
+            for delimiter in DELIMITERS
+                .into_iter()
+                .filter(|byte| memchr::memchr(*byte, start.text.as_bytes()).is_some())
             {
                 candidates.push(trial.delimited(delimiter)?);
             }
