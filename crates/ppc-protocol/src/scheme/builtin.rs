@@ -4,7 +4,6 @@ use std::str::FromStr;
 
 use ppc_field::Field;
 
-use super::{download, one_shot, rounds};
 use crate::{
     Error,
     construction::{self, Construction, Design, Setting},
@@ -13,10 +12,10 @@ use crate::{
 };
 
 macro_rules! define_lookup {
-    ($($(#[$doc:meta])* $kind:ident, $name:literal, $construction:path;)*) => {
+    ($($(#[$doc:meta])* $kind:ident, $name:literal, $module:ident::$construction:ident;)*) => {
         fn lookup<F: Field>(kind: SchemeKind) -> Result<&'static dyn Construction<F>, Error> {
             match kind {
-                $(SchemeKind::$kind => Ok(&$construction),)*
+                $(SchemeKind::$kind => Ok(&super::$module::$construction),)*
                 SchemeKind::Outside => Err(NO_OUTSIDE_SCHEME),
             }
         }
