@@ -4,5 +4,7 @@ mod addresses;
 mod certificates;
 mod operation;
 mod overload;
+mod quotas;
 mod retries;
 mod support;
+mod walkthrough;

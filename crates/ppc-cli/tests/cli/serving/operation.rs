@@ -12,7 +12,7 @@ use rustix::process::Signal;
 use serde_json::{Value, json};
 
 use super::support::*;
-use crate::proxy::*;
+use crate::{harness::*, proxy::*};
 
 #[test]
 fn health_fails_on_a_truncated_shard() {
@@ -25,6 +25,23 @@ fn health_fails_on_a_truncated_shard() {
     let reply = get(&server, "/health", "");
     assert!(status(&reply) == 503 && !text(&reply).contains("shard-1"));
     assert!(Log::of(&mut server).line().contains("shard-1.ppc"));
+}
+
+#[test]
+fn a_server_counts_damaged_pages_and_takes_up_its_repaired_shard() {
+    let (folder, table) = Folder::with_table(1000);
+    folder.ppc("encode t.csv --out s").ok();
+    let mut shard = folder.read("s/shard-1.ppc");
+    shard[2000] ^= 1;
+    folder.write("s/shard-1.ppc", shard);
+    let servers = Served::all(&folder, "s", "");
+    let query = format!("query x*y {} --scheme aligned", urls(&servers));
+    folder.ppc(&query).fails(&["500"]);
+    assert!(!text(&get(&servers[0], "/metrics", "")).contains("ppc_damaged_pages_total 0"));
+
+    folder.ppc("repair s --out s").ok();
+    check_product(&folder.ppc(&query).ok(), &table);
+    assert_eq!(status(&get(&servers[0], "/health", "")), 200);
 }
 
 #[test]
