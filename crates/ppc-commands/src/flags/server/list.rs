@@ -46,12 +46,18 @@ pub(super) fn read(path: &Path) -> Result<Vec<Line>> {
     Ok(lines)
 }
 
+/// Whether it names a server. An `s3://` URL names shards, as a path does.
+pub(super) fn is_url(address: &str) -> bool {
+    address.contains("://") && !address.starts_with("s3://")
+}
+
 fn entry(line: &str) -> Result<Entry> {
-    if line.contains("://") {
+    if is_url(line) {
         return remote(line).map(Entry::Remote);
     }
     // The name of a shard that is missing is safe to print. Any other text may hold a token.
-    let names_a_shard = line.ends_with(".ppc") && !line.contains(char::is_whitespace);
+    let names_a_shard = (line.ends_with(".ppc") || line.starts_with("s3://"))
+        && !line.contains(char::is_whitespace);
     let is_path = names_a_shard || Path::new(line).exists();
     Ok(if is_path { Entry::Shards(line.into()) } else { Entry::Unknown })
 }

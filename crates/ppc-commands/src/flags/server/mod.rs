@@ -12,7 +12,7 @@ use std::{
 };
 
 use clap::Args;
-use list::{Entry, Line};
+use list::{Entry, Line, is_url};
 use ppc_client::Server;
 use ppc_net::{RemoteOptions, RemoteServer, Token};
 use ppc_protocol::Params;
@@ -126,10 +126,6 @@ impl ServerFlags {
         let lines = self.list.as_deref().map(list::read).transpose()?;
         Ok(self.lines.get_or_init(|| lines.unwrap_or_default()))
     }
-}
-
-fn is_url(argument: &str) -> bool {
-    argument.contains("://")
 }
 
 /// `options`, with the certificates in these files.
