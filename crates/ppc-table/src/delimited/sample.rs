@@ -83,7 +83,9 @@ impl<'a, 'd> Lines<'a, 'd> {
         // One line alone that starts with a rare mark is more likely a name, such as `% change`.
         let mut rare =
             sample.iter_mut().filter(|line| line.marked && !line.lead().starts_with(['#', '/']));
-        if let (Some(only), None) = (rare.next(), rare.next()) {
+        if let Some(only) = rare.next()
+            && rare.next().is_none()
+        {
             only.marked = self.dialect.comment.is_some() || self.dialect.splits_at_blanks();
         }
         sample

@@ -55,7 +55,9 @@ impl Source {
 impl Read for Source {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut len = self.file.read(buffer)?;
-        if let (0, Some(stream)) = (len, &mut self.stream) {
+        if len == 0
+            && let Some(stream) = &mut self.stream
+        {
             len = stream.read(buffer)?;
             self.file.write_all(&buffer[..len])?;
             if len == 0 && !buffer.is_empty() {

@@ -36,7 +36,8 @@ impl Survey {
 
     /// Takes the rows of only delimiters off the end, unless they are wanted, and returns their number.
     pub(crate) fn drop_bare_end(&mut self, options: &Options, notices: &mut Vec<Notice>) -> u64 {
-        let (None, Some(first)) = (options.empty_rows, &self.bare.first) else { return 0 };
+        let is_guessed = options.empty_rows.is_none();
+        let Some(first) = self.bare.first.as_ref().filter(|_| is_guessed) else { return 0 };
         let dropped = self.bare_at_end;
         if self.bare.count > dropped {
             let message = format!(

@@ -179,12 +179,14 @@ fn a_large_file_from_the_csv_crate_reads_back_across_chunks() {
     let mut writer =
         csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
     writer.write_record(["text", "number"]).unwrap();
-    let (mut texts, mut values) = (Vec::new(), Vec::new());
+    let mut texts = Vec::new();
+    let mut values = Vec::new();
     for _ in 0..150_000 {
         let middle: String = (0..rng.gen_range(0..30))
             .map(|_| ['a', ',', '"', '\n', '\r', 'é', '\''][rng.gen_range(0..7)])
             .collect();
-        let (text, value) = (format!("<{middle}>"), rng.gen_range(-99_999..99_999i64));
+        let text = format!("<{middle}>");
+        let value = rng.gen_range(-99_999..99_999i64);
         writer.write_record([&text, &value.to_string()]).unwrap();
         texts.push(text);
         values.push(value);
