@@ -153,6 +153,15 @@ pub enum Error {
         /// The store.
         path: PathBuf,
     },
+    /// The write that decides a generation failed in a way that leaves open whether it took place.
+    #[error("{path:?}: {cause}; the rows may have been added all the same")]
+    #[non_exhaustive]
+    Undecided {
+        /// Shard 1's file of the generation. If it exists, the store has the rows.
+        path: PathBuf,
+        /// The system's error.
+        cause: io::Error,
+    },
     /// Something needs every shard of a store, and one is not there.
     #[error("{path:?} is missing, and this needs every shard of the store")]
     #[non_exhaustive]

@@ -168,7 +168,8 @@ impl Map {
 
     /// No file of this part is longer.
     pub(crate) fn max_bytes(&self) -> u64 {
-        self.clear_offset() + self.pages().end * self.max_clear_bytes as u64
+        let clear = self.pages().end.saturating_mul(self.max_clear_bytes as u64);
+        self.clear_offset().saturating_add(clear)
     }
 
     /// A checksum also covers where its bytes belong, so that a page in the wrong place fails.

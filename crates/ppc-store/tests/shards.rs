@@ -65,8 +65,8 @@ fn the_bytes_are_those_of_the_format_page() {
 
 #[test]
 fn verify_notices_any_changed_missing_or_added_byte() {
-    let (bytes, file) =
-        (fs::read(fixture("staggered", 1)).unwrap(), tempfile::NamedTempFile::new().unwrap());
+    let bytes = fs::read(fixture("staggered", 1)).unwrap();
+    let file = tempfile::NamedTempFile::new().unwrap();
     let whole = |bytes: &[u8]| {
         fs::write(&file, bytes).unwrap();
         ShardFile::open(&file).and_then(|shard| shard.verify()).is_ok()
@@ -85,8 +85,8 @@ fn verify_notices_any_changed_missing_or_added_byte() {
 
 #[test]
 fn a_newer_version_is_refused_by_name() {
-    let (mut bytes, file) =
-        (fs::read(fixture("systematic", 1)).unwrap(), tempfile::NamedTempFile::new().unwrap());
+    let mut bytes = fs::read(fixture("systematic", 1)).unwrap();
+    let file = tempfile::NamedTempFile::new().unwrap();
     bytes[8] = 3;
     fs::write(&file, bytes).unwrap();
     assert!(ShardFile::open(&file).unwrap_err().to_string().contains("format version 3"));

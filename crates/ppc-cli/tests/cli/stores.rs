@@ -1,5 +1,9 @@
 //! `encode`, `inspect`, `verify`, `repair`, `export`, and `query` on shard files.
 
+mod bucket;
+mod folders;
+mod objects;
+
 use std::{fs, process::Stdio};
 
 use crate::harness::*;

@@ -105,6 +105,16 @@ impl Encode {
             );
         }
         tell_of_blanks(survey.blanked_rows(), terminal);
+        // Among numbers these words are empty cells. Among words, NA may be Namibia.
+        for category in draft.categories() {
+            let looks_empty = |value: &&str| ["NA", "N/A", "NaN", "NULL", "null"].contains(value);
+            if let Some(value) = category.values().map(|(value, _)| value).find(looks_empty) {
+                let name = category.name();
+                terminal.notice(format!(
+                    "in category {name:?}, {value:?} is a value, not an empty cell"
+                ));
+            }
+        }
         Ok(draft)
     }
 

@@ -36,6 +36,9 @@ impl From<Error> for Failure {
             Error::Incomplete { .. } => {
                 "check the store's path; `ppc repair` rebuilds a lost shard from the others".into()
             }
+            Error::Undecided { .. } => {
+                "see how many rows `ppc inspect` gives for shard 1 before you append them again".into()
+            }
             Error::Full(_) => "`ppc export` the table, and encode it again".into(),
             _ => return Self::new(error, None),
         };

@@ -161,7 +161,7 @@ impl Ledger {
         match proposal.file.publish() {
             Ok(()) => self.history = proposal.history,
             Err(error) if error.kind() == ErrorKind::AlreadyExists => return Ok(false),
-            Err(error) => return Err(at(&proposal.path)(error)),
+            Err(cause) => return Err(Error::Undecided { path: proposal.path, cause }),
         }
         Ok(true)
     }

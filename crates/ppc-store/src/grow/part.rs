@@ -136,7 +136,7 @@ impl<'a> PartEncoder<'a> {
         let create = |(index, folder): (usize, &PartsFolder)| {
             let like: &[&Path] = &[&places::shard_file(location, index)];
             let private = manifest.sealing.is_some();
-            let creation = Creation { existing: Existing::Replace, like, private, max_bytes };
+            let creation = Creation { existing: Existing::Keep, like, private, max_bytes };
             batch.create(folder.part(part.part), index, creation)
         };
         let targets = folders.iter().enumerate().map(create).collect::<Result<_, _>>()?;

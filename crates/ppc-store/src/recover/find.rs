@@ -6,6 +6,8 @@ use crate::{error::Error, places, shard::ShardFile, volume};
 
 /// How many shards of a spread store are tried for one that tells how many there are.
 const TRIED: usize = 16;
+/// How many of them may be out of reach. Each costs its retries.
+const UNREACHED: usize = 3;
 
 /// The shard files in a folder, in the order of their numbers, or `None` if `location` is no folder.
 ///
@@ -21,6 +23,8 @@ pub fn find_shards(location: impl AsRef<Path>) -> Result<Option<Vec<PathBuf>>, E
     if places::is_spread(location) && !location.exists() {
         return find_spread(location).map(Some);
     }
+    // Missing keys are the user's to mend, and should not pass for a server that is down.
+    volume::of(location)?;
     if !location.is_dir() && (!volume::is_remote(location) || is_shard(location)) {
         return Ok(None);
     }
@@ -36,7 +40,7 @@ fn find_spread(location: &Path) -> Result<Vec<PathBuf>, Error> {
         true => places::folder(location, index),
         false => places::shard_file(location, index),
     };
-    let mut first_error = None;
+    let mut errors = Vec::new();
     for index in 0..TRIED {
         match ShardFile::open(path(index)) {
             Ok(shard) => {
@@ -45,8 +49,11 @@ fn find_spread(location: &Path) -> Result<Vec<PathBuf>, Error> {
                 return Ok(all.filter(|path| !matches!(volume::stamp(path), Ok(None))).collect());
             }
             Err(error) if error.is_not_found() => {}
-            Err(error) => first_error = first_error.or(Some(error)),
+            Err(error) => errors.push(error),
+        }
+        if errors.iter().filter(|error| matches!(error, Error::Io { .. })).count() == UNREACHED {
+            break;
         }
     }
-    first_error.map_or(Ok(Vec::new()), Err)
+    errors.into_iter().next().map_or(Ok(Vec::new()), Err)
 }

@@ -5,8 +5,10 @@ mod audit;
 mod export;
 mod find;
 mod member;
+mod prune;
 mod repair;
 mod store;
+mod tidy;
 
 pub use audit::{Audit, Finding};
 pub use find::find_shards;

@@ -1,15 +1,13 @@
 //! Rebuilds lost files, bit for bit as they were encoded.
 
-use std::{
-    fs::{File, TryLockError},
-    path::{Path, PathBuf},
-};
+use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
 use super::{
-    member::{Member, Parts, different, salvage},
+    member::{Member, Parts, salvage},
     store::Store,
+    tidy::{is_same_file, lies_in, place, remove_abandoned, set_aside},
 };
 use crate::{
     error::{Error, at},
@@ -42,26 +40,6 @@ struct Patient {
     /// Where to write the shard file, unless it is whole.
     head: Option<PathBuf>,
     parts: Parts,
-}
-
-/// A path with the links among its folders followed, but not one at its end.
-fn place(path: &Path) -> PathBuf {
-    let real = || {
-        let absolute = std::path::absolute(path).ok().filter(|_| !volume::is_remote(path))?;
-        Some(absolute.parent()?.canonicalize().ok()?.join(absolute.file_name()?))
-    };
-    real().unwrap_or_else(|| path.into())
-}
-
-fn is_same_file(a: &Path, b: &Path) -> bool {
-    a == b || a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
-}
-
-/// Whether a file lies in a folder of the store at `location`.
-fn lies_in(location: &Path, shards: usize, file: &Path) -> bool {
-    let folders = if places::is_spread(location) { shards } else { 1 };
-    let file = place(file);
-    (0..folders).any(|index| place(&places::shard_file(location, index)).parent() == file.parent())
 }
 
 impl Store {
@@ -306,69 +284,5 @@ impl Store {
             paths.push(path);
         }
         Ok(paths)
-    }
-
-    /// Removes the files that failed attempts left beside the shards, and returns their paths.
-    ///
-    /// Parts that a cluster has encoded and not yet committed look just the same, and so do those of
-    /// an append to object storage. Prune only when no such job is under way.
-    ///
-    /// # Errors
-    ///
-    /// Unless every shard of the store is given, since only together do they know every generation.
-    /// Also if a local append is under way, or a file cannot be removed.
-    pub fn prune(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Vec<PathBuf>, Error> {
-        let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().into()).collect();
-        // The locks come before the listings, so that no generation can be decided in between.
-        let mut locks: Vec<(&Path, File)> = Vec::new();
-        for path in paths.iter().filter(|path| ShardFile::open(path).is_ok_and(|s| s.index() == 0))
-        {
-            let is_held = locks.iter().any(|(held, _)| is_same_file(held, path));
-            let Some(lock) = volume::of(path)?.lockable(path).filter(|_| !is_held) else {
-                continue;
-            };
-            if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-                return Err(Error::Busy { path: path.clone() });
-            }
-            locks.push((path, lock));
-        }
-        let store = Self::open(&paths)?;
-        let whole = &store.members[..store.whole_headers];
-        let shards = store.manifest().params.shards();
-        if different(whole.iter().map(|member| &member.file)) < shards {
-            let missing = (0..shards).find(|&i| whole.iter().all(|m| m.file.index() != i));
-            return Err(Error::Incomplete { path: places::file_name(missing.unwrap_or(0)).into() });
-        }
-        let mut orphans: Vec<_> =
-            whole.iter().flat_map(|m| m.parts.orphans(store.manifest())).collect();
-        orphans.sort();
-        orphans.dedup();
-        orphans.iter().try_for_each(|path| volume::remove(path))?;
-        Ok(orphans)
-    }
-}
-
-/// Renames a file to the first free name with a further ending, unless it is gone already.
-fn set_aside(path: &Path, ending: &str) -> Result<Option<(PathBuf, PathBuf)>, Error> {
-    if volume::stamp(path)?.is_none() {
-        return Ok(None);
-    }
-    let mut free = path.with_added_extension(ending);
-    while volume::stamp(&free)?.is_some() {
-        free.add_extension(ending);
-    }
-    volume::of(path)?.rename(path, &free).map_err(at(path))?;
-    Ok(Some((path.into(), free)))
-}
-
-/// Removes what a killed repair left beside a local shard file: partial files that no one holds.
-fn remove_abandoned(shard: &Path) {
-    let Some(folder) = shard.parent().filter(|_| !volume::is_remote(shard)) else { return };
-    for entry in volume::list(folder).into_iter().flatten() {
-        let path = folder.join(&entry.name);
-        if places::is_partial(&entry.name) && File::open(&path).is_ok_and(|f| f.try_lock().is_ok())
-        {
-            let _ = volume::remove(&path);
-        }
     }
 }

@@ -1,6 +1,8 @@
 //! Where files lie: on a file system, or in object storage. All other code goes through these traits.
 
 mod local;
+#[cfg(feature = "s3")]
+mod s3;
 
 use std::{
     fmt::Debug,
@@ -85,7 +87,7 @@ pub(crate) struct Creation<'a> {
     /// Whether it is for its owner alone, if none of them does.
     pub(crate) private: bool,
     /// It will be no longer.
-    #[allow(dead_code)]
+    #[cfg_attr(not(feature = "s3"), expect(dead_code, reason = "only uploads need it"))]
     pub(crate) max_bytes: u64,
 }
 
@@ -140,10 +142,19 @@ pub(crate) fn is_remote(path: &Path) -> bool {
 
 /// The volume on which a path lies.
 pub(crate) fn of(path: &Path) -> Result<Arc<dyn Volume>, Error> {
-    if is_remote(path) {
-        return Err(at(path)(io::Error::other("this build has no object storage")));
-    }
-    Ok(Arc::new(local::FileSystem))
+    if is_remote(path) { bucket(path) } else { Ok(Arc::new(local::FileSystem)) }
+}
+
+#[cfg(feature = "s3")]
+fn bucket(url: &Path) -> Result<Arc<dyn Volume>, Error> {
+    // A URL that is refused may have a key in it, so it is not repeated.
+    let address = s3::Address::parse(url).map_err(at(Path::new("s3://…")))?;
+    Ok(s3::Bucket::at(&address).map(s3::Objects).map(Arc::new).map_err(at(url))?)
+}
+
+#[cfg(not(feature = "s3"))]
+fn bucket(url: &Path) -> Result<Arc<dyn Volume>, Error> {
+    Err(at(url)(io::Error::other("object storage needs the feature `s3` of ppc-store")))
 }
 
 pub(crate) fn list(folder: &Path) -> Result<Vec<Entry>, Error> {
