@@ -4,7 +4,7 @@
 
 use std::sync::LazyLock;
 
-use curve25519_dalek::{RistrettoPoint, Scalar, traits::MultiscalarMul};
+use curve25519_dalek::{RistrettoPoint, Scalar};
 use ppc_field::Residue;
 use ppc_protocol::{
     exchange::{
@@ -42,7 +42,8 @@ static GENERATORS: LazyLock<[RistrettoPoint; 2]> = LazyLock::new(|| {
 fn pedersen(server: usize, asked: &[u8], opening: &Scalar) -> [u8; 32] {
     let hash = wide_hash("ppc seal 1 commitment", &[&(server as u32).to_le_bytes(), asked]);
     let value = Scalar::from_bytes_mod_order_wide(&hash);
-    RistrettoPoint::multiscalar_mul([&value, opening], &*GENERATORS).compress().to_bytes()
+    let [g, h] = &*GENERATORS;
+    (g * value + h * opening).compress().to_bytes()
 }
 
 /// A Pedersen commitment to what `server` is `asked`, for

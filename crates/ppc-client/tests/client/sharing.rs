@@ -1,0 +1,64 @@
+//! One query in portions, as the tasks of a cluster run it.
+
+use ppc_client::{Client, Error, Portion, QueryOptions, Ticket, Total};
+use ppc_protocol::{SchemeKind, Threats};
+use ppc_store::{Seal, ppc_table::Cells};
+
+use crate::{
+    meddle::{Mischief, is_clear},
+    world::{Ask, Spec, World},
+};
+
+#[test]
+fn a_task_sends_the_bytes_of_the_shared_query_and_the_total_is_decoded_once() {
+    for (seal, scheme) in [(Some(Seal::Rows), SchemeKind::Aligned), (None, SchemeKind::Download)] {
+        let world = World::new(Spec { seal, ..Spec::full(8, 500) }, 1);
+        let fleet = world.fleet(&[(1, Mischief::Add(1)), (7, Mischief::Down)]);
+        let threats = Threats::default().with_faulty(1);
+        let options = QueryOptions::default().with_scheme(scheme);
+        let ask = Ask::total("1 x y + 2", Total::Mean);
+        let driver = fleet.connect(threats).unwrap();
+        let (query, ticket) = driver.prepare_shared(&ask.question(&driver), &options).unwrap();
+        query.lines(drop).unwrap();
+        let queries = || {
+            let mut seen = fleet.take();
+            seen.iter_mut().for_each(|seen| seen.retain(|one| !is_clear(&one.request)));
+            seen
+        };
+        let sent = queries();
+
+        let ticket = Ticket::from_bytes(&ticket.to_bytes()).unwrap();
+        let task = Client::rejoin(fleet.servers(), threats, &ticket).unwrap();
+        let resume = || task.resume(&ask.question(&task), &options, &ticket).unwrap();
+        let portion = resume().write_portion(0..1, |_| (), |(), _| Ok(())).unwrap();
+        assert_eq!(queries(), sent);
+
+        let portion = Portion::from_bytes(&portion.to_bytes()).unwrap();
+        let value = |cells: &[Cells<'_>]| {
+            if let [Cells::Rationals(values)] = cells { values.to_vec() } else { Vec::new() }
+        };
+        let mut values = Vec::new();
+        let keep = |more, _| {
+            values = more;
+            Ok(())
+        };
+        let report = resume().finish([portion.clone()], value, keep, || false).unwrap();
+        assert_eq!(values, world.expected(&ask, 0..500)[0].values);
+        assert_eq!((report.faulty, report.offline), (vec![1], vec![7]));
+        assert!(
+            resume().finish([portion.clone(), portion], value, |_, _| Ok(()), || false).is_err()
+        );
+    }
+}
+
+#[test]
+fn a_ticket_is_refused_for_another_formula() {
+    let world = World::new(Spec::new(5, 50), 2);
+    let client = world.client();
+    let options = QueryOptions::default().with_scheme(SchemeKind::Aligned);
+    let (_, ticket) = client.prepare_shared(&Ask::new("1 x").question(&client), &options).unwrap();
+    assert!(matches!(
+        client.resume(&Ask::new("1 y").question(&client), &options, &ticket),
+        Err(Error::Sharing(_))
+    ));
+}
