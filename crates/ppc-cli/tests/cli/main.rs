@@ -1,5 +1,6 @@
 //! The `ppc` binary, as its users run it.
 
+mod answers;
 mod files;
 mod formulas;
 mod growth;
