@@ -1,92 +1,24 @@
-//! The `ppc` command, with real files and real servers on loopback.
+//! Exact queries and encoding, through the `ppc` command.
 
 use std::{
     fs::{self, File},
-    io::{BufRead, BufReader, Write},
-    path::PathBuf,
-    process::{Child, Command, Stdio},
+    io::Write,
+    process::{Child, Command},
     time::Duration,
 };
 
-use ppc_benches::{measuring, names, quadratic_formula, size, write_table};
+use ppc_benches::{measuring, quadratic_formula, size};
 
-use crate::{Ratio, best_of, peers, row};
-
-/// A table in a folder of its own, and the servers of its store.
-struct Site {
-    ppc: PathBuf,
-    folder: tempfile::TempDir,
-    servers: Vec<(Child, String)>,
-}
-
-impl Site {
-    fn new(rows: usize, columns: usize) -> Self {
-        let site = Self {
-            ppc: peers::ppc(),
-            folder: tempfile::tempdir_in(peers::scratch()).unwrap(),
-            servers: Vec::new(),
-        };
-        let table = File::create(site.path("table.csv")).unwrap();
-        write_table(&table, rows, columns);
-        table.sync_all().unwrap();
-        fs::write(site.path("formula.txt"), quadratic_formula(columns)).unwrap();
-        site
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.folder.path().join(name)
-    }
-
-    fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(&self.ppc);
-        command.arg("--quiet").args(arguments.split(' ')).current_dir(&self.folder);
-        command
-    }
-
-    /// The command that encodes the table, once any earlier store is gone.
-    fn encode(&self) -> Command {
-        let _ = fs::remove_dir_all(self.path("store"));
-        self.command("encode table.csv --out store")
-    }
-
-    fn serve(&mut self) {
-        for number in 1..=5 {
-            let mut command =
-                self.command(&format!("serve store/shard-{number}.ppc --listen 127.0.0.1:0"));
-            self.servers.push((command.stdout(Stdio::piped()).spawn().unwrap(), String::new()));
-            let (child, url) = self.servers.last_mut().unwrap();
-            BufReader::new(child.stdout.take().unwrap()).read_line(url).unwrap();
-            *url = url.trim().replace("listening on ", "");
-        }
-    }
-
-    fn query(&self) -> Command {
-        let _ = fs::remove_file(self.path("ppc.csv"));
-        let mut command = self.command("query @formula.txt --output ppc.csv");
-        command.args(self.servers.iter().map(|server| &server.1));
-        command
-    }
-}
-
-impl Drop for Site {
-    fn drop(&mut self) {
-        for (child, _) in &mut self.servers {
-            let _ = child.kill().and_then(|()| child.wait());
-        }
-    }
-}
-
-/// The best time of a command, without the time to make it.
-fn time(runs: usize, command: impl Fn() -> Command) -> f64 {
-    let once = |mut command: Command| best_of(1, || peers::run(&mut command));
-    (0..size(runs, 1)).map(|_| once(command())).fold(f64::INFINITY, f64::min)
-}
+use crate::{
+    Ratio, best_of, peers, row,
+    site::{Site, seconds, time},
+};
 
 pub(crate) fn against_duckdb() {
     let mut site = Site::new(size(5_000_000, 100), 8);
     let encode = time(3, || site.encode());
-    site.serve();
-    let query = time(5, || site.query());
+    site.serve("store");
+    let query = time(5, || site.query("@formula.txt"));
     let penguins = peers::root().join("docs/examples/penguins.csv");
     let small = time(20, || {
         let mut command = site.command("run");
@@ -103,14 +35,8 @@ pub(crate) fn against_duckdb() {
         return;
     }
 
-    let types: Vec<_> =
-        names(8).as_slice().iter().map(|name| format!("'{name}': 'DECIMAL(5,2)'")).collect();
-    let (table, result) = (site.path("table.csv"), site.path("duckdb.csv"));
-    let load = format!(
-        "CREATE OR REPLACE TABLE t AS SELECT * FROM read_csv('{}', header = true, columns = {{{}}})",
-        table.display(),
-        types.join(", ")
-    );
+    let load = site.load();
+    let result = site.path("duckdb.csv");
     let copy = format!(
         "COPY (SELECT rowid + 1 AS row, {} AS value FROM t) TO '{}'",
         quadratic_formula(8),
@@ -127,7 +53,6 @@ pub(crate) fn against_duckdb() {
         "the results differ"
     );
 
-    let seconds = |seconds: f64| format!("{seconds:.2} s");
     row(
         "`ppc query`, 5 M rows, five servers, to CSV",
         seconds(query),
@@ -178,7 +103,8 @@ fn user_time(child: &Child) -> Option<f64> {
 
 /// A command's time, with its own CPU time and its peak memory as last seen before it ended.
 fn watch(mut command: Command, rows: usize) -> String {
-    let (mut memory, mut user) = (0, 0.0);
+    let mut memory = 0;
+    let mut user = 0.0;
     let seconds = best_of(1, || {
         let mut child = command.spawn().unwrap();
         while child.try_wait().unwrap().is_none() {
@@ -202,8 +128,8 @@ pub(crate) fn scaling() {
         let mut site = Site::new(rows, columns);
         let encode = watch(site.encode(), rows);
         fs::remove_file(site.path("table.csv")).unwrap();
-        site.serve();
-        let query = watch(site.query(), rows);
+        site.serve("store");
+        let query = watch(site.query("@formula.txt"), rows);
         let serve = site.servers.iter().filter_map(|server| peak(&server.0)).max().unwrap_or(0);
         println!("| {rows} | {columns} | {encode} | {query} | {serve} MiB |");
     }

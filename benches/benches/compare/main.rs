@@ -3,10 +3,13 @@
 //! Name sections after `--` to run only those. Under `cargo test` it runs once on tiny input, without
 //! Plonky3 and DuckDB.
 
+mod answers;
 mod commands;
 mod kernels;
+mod overload;
 mod peers;
 mod schemes;
+mod site;
 
 use std::time::Instant;
 
@@ -28,6 +31,8 @@ enum Ratio {
     Time(f64, f64, f64),
     /// For the record.
     Plain(f64),
+    /// Lower is better.
+    Bytes(f64),
 }
 
 fn row(work: &str, product: String, peer: String, ratio: Ratio) {
@@ -49,6 +54,9 @@ fn row(work: &str, product: String, peer: String, ratio: Ratio) {
             verdict(ratio <= most, most),
             verdict(ratio <= aim, aim)
         ),
+        Ratio::Bytes(ratio) => {
+            format!("{ratio:.*}× its bytes | | ", if ratio < 0.01 { 6 } else { 2 })
+        }
         Ratio::Plain(ratio) => {
             format!("{ratio:.*}× its speed | | ", if ratio < 100.0 { 2 } else { 0 })
         }
@@ -66,10 +74,13 @@ fn main() {
     println!("{cpu}, {cores} cores, {} backend\n", ppc_field::Backend::best());
     println!("| work | ppc | peer | ratio | wanted | aim |\n|---|---|---|---|---|---|");
 
-    let sections: [(&str, fn()); 6] = [
+    let sections: [(&str, fn()); 9] = [
         ("quadratic", kernels::quadratic),
         ("codes", kernels::codes),
         ("duckdb", commands::against_duckdb),
+        ("answers", answers::against_the_table),
+        ("stores", answers::seals_and_parts),
+        ("overload", overload::under_overload),
         ("schemes", schemes::against_aligned),
         ("lists", schemes::long_lists),
         ("scaling", commands::scaling),
