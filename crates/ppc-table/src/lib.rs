@@ -2,7 +2,6 @@
 #![forbid(unsafe_code)]
 
 mod block;
-mod bridge;
 mod column;
 mod decimal;
 mod delimited;

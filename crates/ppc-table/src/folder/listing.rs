@@ -7,7 +7,6 @@ use std::{
 
 use super::keys::Key;
 use crate::{
-    bridge::InPart,
     error::{Error, Notice, quote},
     output::FileFormat,
 };
@@ -66,7 +65,7 @@ impl Listing<'_> {
         let name = quote(&entry.name);
         let refuse = |fault: &str| Err(Error::new(format!("{name} {fault}"), &[]));
         let metadata =
-            fs::metadata(&entry.path).map_err(|error| Error::from(error).in_part(&name))?;
+            fs::metadata(&entry.path).map_err(|error| Error::from(error).within(&name))?;
         match key {
             // This also ends a loop of symbolic links.
             Some(key) if entry.keys.iter().any(|above| above.name == key.name) => {

@@ -7,7 +7,6 @@ use num_traits::Zero;
 
 use crate::{
     block::Values,
-    bridge::InPart,
     column::{Column, Numeric},
     decimal::{POWERS, power_of_ten},
     error::{Error, Notice, Setting, quote},
@@ -67,7 +66,7 @@ impl Merged {
             own.numeric().and_then(|numeric| self.check_mark(share, numeric).map(|()| numeric));
         match (&mut self.column.numeric, checked) {
             (Err(_), _) => {}
-            (whole, Err(error)) => *whole = Err(error.in_part(share.part)),
+            (whole, Err(error)) => *whole = Err(error.within(share.part)),
             (Ok(whole), Ok(numeric)) => {
                 let scale = whole.scale.max(numeric.scale);
                 let bound = |of: &Numeric| &of.bound * power_of_ten(scale - of.scale).magnitude();

@@ -9,7 +9,6 @@ use super::{
 };
 use crate::{
     block::{Block, Numbers, Values},
-    bridge::InPart,
     column::{Column, Numeric},
     error::{Error, Notice, quote},
     file,
@@ -46,7 +45,7 @@ enum Origin<'a> {
 impl Part {
     pub(super) fn open(entry: Entry, options: &Options) -> Result<Self, Error> {
         let name = quote(&entry.name);
-        let file = file::open(&entry.path, options).map_err(|error| error.in_part(&name))?;
+        let file = file::open(&entry.path, options).map_err(|error| error.within(&name))?;
         Ok(Self { entry, name, rows: file.rows(), file: Some(file) })
     }
 
@@ -77,7 +76,7 @@ impl Part {
                 work(file.as_mut(), &self.entry)
             }),
         };
-        outcome.map_err(|error| error.in_part(&self.name))
+        outcome.map_err(|error| error.within(&self.name))
     }
 
     pub(super) fn survey(&mut self, options: &Options) -> Result<Survey, Error> {

@@ -133,11 +133,14 @@ fn check_text_settings(options: &Options, notices: &mut Vec<Notice>) -> Result<(
         let message = format!("a Parquet or Arrow table has names and rows of its own, so {wish}");
         Err(Error::new(message, &[]))
     };
-    if options.skip_rows.is_some_and(|lines| lines > 0) {
+    if options.skip_rows.into_iter().chain(options.skip_footer).any(|lines| lines > 0) {
         return refuse("no lines can be skipped; leave that setting out");
     }
     if options.header == Some(false) {
         return refuse("it cannot be read without a header; leave that setting out");
+    }
+    if options.header_rows.is_some_and(|rows| rows != 1) {
+        return refuse("its header is always one row; leave that setting out");
     }
     if options.empty_rows == Some(false) {
         return refuse("its empty rows cannot be skipped; leave that setting out");
@@ -146,6 +149,10 @@ fn check_text_settings(options: &Options, notices: &mut Vec<Notice>) -> Result<(
         (options.delimiter.is_some(), "delimiter"),
         (options.decimal_mark.is_some(), "decimal mark"),
         (options.encoding.is_some(), "encoding"),
+        (options.comment.is_some(), "comments"),
+        (options.quotes.is_some(), "quotes"),
+        (options.short_rows, "short rows"),
+        (options.sheet.is_some(), "sheets"),
     ];
     for (_, setting) in settings.into_iter().filter(|&(given, _)| given) {
         let message =

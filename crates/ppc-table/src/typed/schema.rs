@@ -1,13 +1,12 @@
 //! The names and the roles of a schema's columns.
 
-use std::collections::{HashMap, HashSet};
-
 use arrow_schema::Schema;
 use serde_json::Value;
 
 use super::{kind::Kind, labels};
 use crate::{
     MAX_COLUMNS,
+    delimited::names::{MAX_NAME_BYTES, unique_names},
     error::{Error, Notice, quote},
 };
 
@@ -64,37 +63,4 @@ fn pandas_indexes(schema: &Schema) -> Vec<String> {
 /// the file.
 fn is_index_name(name: &str) -> bool {
     name == "__null_dask_index__" || name.starts_with("__index_level_") && name.ends_with("__")
-}
-
-const MAX_NAME_BYTES: usize = 1024;
-
-/// Gives every column a name of its own, as in a text file.
-fn unique_names(given: &[&str], notices: &mut Vec<Notice>) -> Vec<String> {
-    let mut taken: HashSet<String> = given.iter().map(|&name| name.into()).collect();
-    let mut seen = HashSet::new();
-    let mut suffixes = HashMap::new();
-    let mut names = Vec::new();
-    for (number, &name) in (1..).zip(given) {
-        if !name.is_empty() && seen.insert(name) {
-            names.push(name.into());
-            continue;
-        }
-        let stem = if name.is_empty() { format!("c{number}") } else { name.into() };
-        let suffix = suffixes.entry(stem.clone()).or_insert(1);
-        let mut own = stem.clone();
-        while !taken.insert(own.clone()) {
-            *suffix += 1;
-            own = format!("{stem}_{suffix}");
-        }
-        let fault = match name {
-            "" => "has no name".into(),
-            _ => format!("repeats the name {}", quote(name)),
-        };
-        notices.push(Notice::new(
-            format!("column {number} {fault}, so it is called {}", quote(&own)),
-            None,
-        ));
-        names.push(own);
-    }
-    names
 }

@@ -198,5 +198,6 @@ fn settings_for_text_are_not_ignored_in_silence() {
     let noted = in_memory(table.clone(), &Options::default().with_delimiter(';').unwrap()).unwrap();
     assert!(noted.notices()[0].to_string().contains("delimiter"));
     refused(in_memory(table.clone(), &Options::default().with_skip_rows(1)), &["skipped"]);
+    refused(in_memory(table.clone(), &Options::default().with_skip_footer(1)), &["skipped"]);
     refused(in_memory(table, &Options::default().with_header(false)), &["header"]);
 }
