@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use ppc_field::{
-    Field, Residue,
+    Residue,
     rand::{CryptoRng, RngCore},
 };
 use ppc_poly::Monomial;
@@ -10,7 +10,7 @@ use zeroize::Zeroizing;
 
 use super::{Decoding, Exchange};
 use crate::{
-    Error, Storage,
+    Coins, Error, Storage,
     error::ensure,
     exchange::{
         envelope::{Address, ClassId, put_count, put_list},
@@ -52,15 +52,30 @@ impl Exchange {
         classes: &[ClassId],
         rng: &mut R,
     ) -> Result<Self, Error> {
+        Self::with_coins(quote, address, targets, classes, &mut Coins::new(rng))
+    }
+
+    /// [`Exchange::new`] with [`Coins`], through which the privacy checker can try every draw.
+    ///
+    /// # Errors
+    ///
+    /// As [`Exchange::new`].
+    pub fn with_coins(
+        quote: &Quote,
+        address: Address,
+        targets: Vec<Target>,
+        classes: &[ClassId],
+        coins: &mut Coins<'_>,
+    ) -> Result<Self, Error> {
         let terms = quote.terms()?;
         quote.check_width()?;
         ensure(targets.len() == quote.order.results, "the order has another number of results")?;
         let asker = Asker { quote, terms, targets: &targets };
         let Asked { servers, decoding } = match &terms.method {
-            Method::Rows { estimate, .. } => asker.rows(estimate, rng)?,
+            Method::Rows { estimate, .. } => asker.rows(estimate, coins)?,
             Method::Home(fetched) => asker.home(fetched)?,
             Method::Totals { totals, monomials } => {
-                asker.totals(totals, monomials, classes, rng)?
+                asker.totals(totals, monomials, classes, coins)?
             }
         };
         let outboxes = terms
@@ -100,15 +115,11 @@ impl Asker<'_> {
         Contents::Rows(body)
     }
 
-    fn rows<R: RngCore + CryptoRng + ?Sized>(
-        &self,
-        estimate: &Estimate,
-        rng: &mut R,
-    ) -> Result<Asked, Error> {
+    fn rows(&self, estimate: &Estimate, coins: &mut Coins<'_>) -> Result<Asked, Error> {
         let sessions: Vec<_> = self
             .targets
             .iter()
-            .map(|target| Session::new(estimate, &target.asked, rng))
+            .map(|target| Session::with_coins(estimate, &target.asked, coins))
             .try_collect()?;
         let rounding = self.terms.rounding();
         let server = |place: usize| {
@@ -154,12 +165,12 @@ impl Asker<'_> {
         })
     }
 
-    fn totals<R: RngCore + CryptoRng + ?Sized>(
+    fn totals(
         &self,
         totals: &Totals,
         monomials: &[Monomial],
         classes: &[ClassId],
-        rng: &mut R,
+        coins: &mut Coins<'_>,
     ) -> Result<Asked, Error> {
         let catalog = &self.quote.catalog;
         let order = &self.quote.order;
@@ -191,7 +202,7 @@ impl Asker<'_> {
                 let place = monomials.binary_search(monomial);
                 wanted[place.map_err(|_| Error::NotCandidate)?] = coefficient;
             }
-            let queries = totals.hide(storage, &wanted, |noise| field.fill_uniform(noise, rng));
+            let queries = totals.hide(storage, &wanted, |noise| coins.fill(field, noise));
             for (body, query) in bodies.iter_mut().zip(queries) {
                 body.extend(query.into_iter().flat_map(u32::to_le_bytes));
             }
