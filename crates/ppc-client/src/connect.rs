@@ -160,7 +160,9 @@ impl Client {
 
     /// Whether some server claims a newer generation than that.
     pub fn has_newer_generation(&self) -> bool {
-        self.state.members.iter().any(|member| member.holds(self.state.generation + 1))
+        let taken = self.manifest().generation_id();
+        let is_ahead = |reply: &Description| matches!(reply.generations().get(self.state.generation..), Some([own, _, ..]) if *own == taken);
+        self.replies.iter().flatten().any(is_ahead)
     }
 
     /// The names of its columns, for reading formulas.

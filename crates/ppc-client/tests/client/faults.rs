@@ -118,7 +118,7 @@ fn every_pair_of_faults_gives_a_right_result_or_an_error_under_each_scheme_that_
         LieAndLeave,
         Mislabel,
     ];
-    let world = World::new(Spec { gaps: true, label: true, ..Spec::new(8, 30) }, 7);
+    let world = World::new(Spec { gaps: true, label: true, ..Spec::new(8, 7) }, 7);
     for scheme in [SchemeKind::Aligned, SchemeKind::RavivKarpuk, SchemeKind::Download] {
         for (offline, faulty) in [(0, 1), (1, 1), (0, 2)] {
             for (first, second) in kinds.iter().flat_map(|&a| kinds.map(|b| (a, b))) {

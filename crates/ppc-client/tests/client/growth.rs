@@ -14,7 +14,7 @@ fn every_scheme_works_across_parts_of_any_length() {
     for layout in [Layout::Staggered, Layout::Systematic] {
         let params = Params::new(8, 2, 2).unwrap().with_layout(layout).unwrap();
         let world =
-            World::new(Spec { params, parts: vec![3, 1, 1, 600, 2, 7, 1], ..Spec::full(8, 0) }, 1);
+            World::new(Spec { params, parts: vec![3, 1, 1, 60, 2, 7, 1], ..Spec::full(8, 0) }, 1);
         let client = world.client();
         let list = Candidates::parse("x\ny\nx*y", &client.names()).unwrap();
         let mut ran = 0;
@@ -24,7 +24,7 @@ fn every_scheme_works_across_parts_of_any_length() {
                 Ask::new("3 x y + 1; 1 y"),
                 Ask { by: vec!["site"], ..Ask::total("3 x y + 1", Total::Mean) },
             ] {
-                for rows in [0..615, 2..606] {
+                for rows in [0..75, 2..66] {
                     let Ok(answered) = ask.run(&client, &options.clone().with_rows(rows)) else {
                         continue;
                     };

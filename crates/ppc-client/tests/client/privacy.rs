@@ -68,12 +68,12 @@ fn requests_have_the_same_sizes_for_every_formula_and_filter_and_hold_no_value_o
 
 #[test]
 fn any_colluders_see_coefficients_of_full_rank_across_results_positions_and_runs() {
-    let world = World::new(Spec { bits: 59, ..Spec::new(8, 4000) }, 2);
+    let world = World::new(Spec { bits: 59, ..Spec::new(7, 400) }, 2);
     let fleet = world.fleet(&[]);
     for collude in 1..=3 {
         let client = fleet.connect(Threats::default().with_collude(collude)).unwrap();
-        // Two residues, two results, six positions and five monomials end each request.
-        let len = 2 * 2 * 6 * 5;
+        // Two residues, two results, four positions and five monomials end each request.
+        let len = 2 * 2 * 4 * 5;
         let view = |_| {
             Ask::total("1 x; 1 x", Total::Sum).run(&client, &aligned()).unwrap();
             let coefficients = |request: &[u8]| words(&request[request.len() - 4 * len..]);

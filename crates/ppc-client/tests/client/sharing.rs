@@ -62,3 +62,27 @@ fn a_ticket_is_refused_for_another_formula() {
         Err(Error::Sharing(_))
     ));
 }
+
+#[test]
+fn a_shared_total_falls_back_to_rows_where_the_classes_are_too_many() {
+    let world = World::new(Spec::full(9, 12), 3);
+    let client = world.client();
+    let options = QueryOptions::default().with_scheme(SchemeKind::Aligned);
+    let ask = Ask { by: vec!["site"], ..Ask::total("1 x", Total::Sum) };
+    let (query, ticket) = client.prepare_shared(&ask.question(&client), &options).unwrap();
+    assert!(!query.quote().adds_up());
+    let portion = query.write_portion(0..1, |_| (), |(), _| Ok(())).unwrap();
+    let query = client.resume(&ask.question(&client), &options, &ticket).unwrap();
+    let sums = |cells: &[Cells<'_>]| {
+        if let [_, Cells::Rationals(sums)] = cells { sums.to_vec() } else { Vec::new() }
+    };
+    let expected: Vec<_> =
+        world.expected(&ask, 0..12).into_iter().flat_map(|group| group.values).collect();
+    let mut found = Vec::new();
+    let keep = |sums, _| {
+        found = sums;
+        Ok(())
+    };
+    query.finish([portion], sums, keep, || false).unwrap();
+    assert_eq!(found, expected);
+}

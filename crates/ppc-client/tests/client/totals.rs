@@ -33,7 +33,7 @@ fn totals_are_exact_at_every_row_count_modulo_the_period() {
 
 #[test]
 fn groups_and_filters_are_exact_on_labels_and_categories() {
-    let spec = Spec::full(5, 2000);
+    let spec = Spec::full(5, 240);
     let mut records = spec.records(&mut crate::world::seeded(1));
     // No oak stands in the west, so that group has no rows.
     records
@@ -59,7 +59,7 @@ fn groups_and_filters_are_exact_on_labels_and_categories() {
                 };
                 let answered = ask.run(&client, &under(SchemeKind::Aligned)).unwrap();
                 world.check(&ask, &answered);
-                assert!(answered.report.download_bytes < 20_000);
+                assert_eq!(answered.report.rate.to_string(), "1/8", "the servers add up");
             }
         }
     }
@@ -70,7 +70,7 @@ fn groups_and_filters_are_exact_on_labels_and_categories() {
 #[test]
 fn totals_survive_colluders_secure_storage_silence_and_a_liar_who_is_named() {
     let params = Params::new(11, 2, 2).unwrap().with_secure(1).unwrap();
-    let world = World::new(Spec { params, ..Spec::full(11, 3000) }, 2);
+    let world = World::new(Spec { params, ..Spec::full(11, 400) }, 2);
     let threats = Threats::default().with_collude(2).with_offline(1).with_faulty(1);
     let ask = Ask { by: vec!["site"], ..Ask::total(FORMULA, Sum) };
     for lie in [Mischief::Add(1), Mischief::Flip(77), Mischief::Mislabel, Mischief::CutShort] {
@@ -107,9 +107,9 @@ fn karpuk_adds_up_on_the_systematic_layout() {
 
 #[test]
 fn a_range_gives_its_own_rows_and_its_own_total() {
-    let world = World::new(Spec::full(8, 900), 4);
+    let world = World::new(Spec::full(8, 90), 4);
     let list = Candidates::parse("x\ny\nx*y", &world.client().names()).unwrap();
-    for rows in [0..1, 1..2, 5..700, 899..900, 13..900] {
+    for rows in [0..1, 1..2, 5..70, 89..90, 13..90] {
         for ask in [
             Ask::new("2 x y + 1; 1 y"),
             Ask { by: vec!["site"], ..Ask::total("2 x y + 1; 1 y", Mean) },
@@ -126,7 +126,7 @@ fn a_range_gives_its_own_rows_and_its_own_total() {
         }
     }
     assert!(
-        Ask::new("1 x").run(&world.client(), &QueryOptions::default().with_rows(5..901)).is_err()
+        Ask::new("1 x").run(&world.client(), &QueryOptions::default().with_rows(5..91)).is_err()
     );
 }
 

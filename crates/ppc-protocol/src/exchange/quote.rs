@@ -267,9 +267,10 @@ impl Quote {
     /// Checks that the residues hold every magnitude up to `bound`.
     pub(super) fn check_bound(&self, bound: &num_bigint::BigUint) -> Result<(), Error> {
         let terms = self.terms()?;
+        let ordered =
+            terms::system(&self.catalog, &self.order, terms.addends(&self.catalog, &self.order))?;
         let store = &self.catalog.system;
-        let system =
-            if terms.system.fields().len() < store.fields().len() { &terms.system } else { store };
+        let system = if ordered.fields().len() < store.fields().len() { &ordered } else { store };
         if *bound <= system.capacity() {
             return Ok(());
         }

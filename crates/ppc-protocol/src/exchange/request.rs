@@ -14,7 +14,7 @@ use super::{
     error::ExchangeError,
     order::Order,
     rounding::{MAX_SYMBOL_BITS, packed_len},
-    terms::MAX_MONOMIAL_SUMS,
+    terms::{MAX_MONOMIAL_SUMS, check_several},
 };
 use crate::{
     Error, Query,
@@ -261,15 +261,12 @@ impl<'a> Parser<'a, '_> {
         let [bits] = self.reader.array()?;
         let symbol_bits = Some(u32::from(bits)).filter(|&bits| bits > 0);
         let mut queries = Vec::new();
-        // Each query is within the limits by itself. This bounds the memory of all together.
-        let mut held = 0;
-        for _ in 0..self.results()? {
+        let results = self.results()?;
+        check_several(results, self.reader.rest().len() as u64)?;
+        for _ in 0..results {
             let len = self.reader.count()?;
             let own = Reader::new(self.reader.take(len)?, self.catalog.columns());
-            let own = own.queries(self.server, system.fields())?;
-            held += own[0].windows().map_or(len / 8, |shape| shape.monomials.len());
-            Limit::Terms.check(held as u64 / 8)?;
-            queries.push(own);
+            queries.push(own.queries(self.server, system.fields())?);
         }
         let committed = self.since(start);
 
@@ -298,6 +295,9 @@ impl<'a> Parser<'a, '_> {
         let most_held = all().map(|query| query.load().held).max().unwrap_or(0);
         Limit::SegmentSymbols
             .check(BigUint::from(segment.min(len).div_ceil(period)) * most_held)?;
+        // A segment is read once, with the columns of all results.
+        let columns = all().flat_map(Query::columns).unique().count();
+        Limit::SegmentSymbols.check(BigUint::from(segment.min(len)) * columns)?;
         Limit::Work.check(
             &periods
                 * (all().map(|query| BigUint::from(query.load().work)).sum::<BigUint>() + reads),

@@ -117,8 +117,9 @@ impl Exchange {
         each * self.targets.len() as u64
     }
 
+    /// The classes that the servers keep totals for.
     fn classes(&self) -> usize {
-        self.quote.order.classes.unwrap_or(0)
+        self.quote.order.classes.filter(|_| self.quote.adds_up()).unwrap_or(0)
     }
 }
 

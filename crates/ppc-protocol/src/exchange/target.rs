@@ -93,8 +93,12 @@ impl Target {
         let terms = quote.terms()?;
         // With a list, whether a query starts must not depend on the candidate.
         quote.check_width()?;
-        if !matches!(terms.method, Method::Home(_)) {
-            quote.check_bound(&(&target.bound * terms.addends(&quote.catalog, &quote.order)))?;
+        let order = &quote.order;
+        // `download` computes at any width, unless the order sets one for exact results.
+        if !matches!(terms.method, Method::Home(_))
+            || order.bits.is_some() && order.digits().is_none()
+        {
+            quote.check_bound(&(&target.bound * terms.addends(&quote.catalog, order)))?;
         }
         Ok(target)
     }

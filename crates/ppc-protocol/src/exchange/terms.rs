@@ -142,6 +142,12 @@ fn check_request(request_bytes: u64, servers: usize) -> Result<(), Error> {
     Limit::UploadBytes.check(BigUint::from(request_bytes) * servers).map(drop)
 }
 
+/// Each query of a request is within the limit on terms by itself. This bounds the memory of several
+/// together, by their `bytes`, before any is read.
+pub(super) fn check_several(results: usize, bytes: u64) -> Result<(), Error> {
+    if results > 1 { Limit::Terms.check(bytes / 8).map(drop) } else { Ok(()) }
+}
+
 /// The bytes of a request of version 2 for rows, whose `results` queries have `query_bytes` each.
 fn rows_request_bytes(results: u64, query_bytes: u64) -> u64 {
     envelope::HEADER_BYTES + WORD + 2 + WORD + results * (WORD + query_bytes)
@@ -179,6 +185,9 @@ impl Terms {
         all.query_bytes *= results;
         all.load.work = all.load.work.saturating_mul(results);
         check_request(request_bytes, servers.len())?;
+        if !version_1 {
+            check_several(order.results, request_bytes)?;
+        }
         Limit::AnswerBytes.check(all.largest_answer() * WORD)?;
         Limit::Work.check(all.load.work)?;
         let schedule = Schedule::new(&all, catalog.parts.stripes());
