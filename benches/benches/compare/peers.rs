@@ -24,8 +24,11 @@ pub(crate) fn scratch() -> &'static Path {
     Path::new(env!("CARGO_TARGET_TMPDIR"))
 }
 
-/// The `ppc` binary, built with default flags.
+/// The `ppc` binary, built with default flags, unless `PPC` names one.
 pub(crate) fn ppc() -> PathBuf {
+    if let Some(built) = std::env::var_os("PPC") {
+        return built.into();
+    }
     let (flags, folder) = if measuring() {
         (&["--release", "-p", "ppc-cli"][..], "release")
     } else {

@@ -162,7 +162,7 @@ fn a_store_sealed_for_totals_gives_them_over_http_and_names_what_it_forbids() {
 fn a_refusal_or_a_stale_address_lets_no_liar_give_a_wrong_number() {
     let folder = Folder::new();
     folder.write("t.csv", "x,y\n10,1\n20,2\n30,3\n900,4\n");
-    folder.write("token.txt", "a token that the client lacks");
+    folder.write("token.txt", "unknown-to-the-client");
     folder.ppc("encode t.csv --out store -n 7").ok();
     folder.ppc("encode t.csv --out stale -n 7").ok();
     let servers = Served::all(&folder, "store", "");

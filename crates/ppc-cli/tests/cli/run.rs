@@ -87,15 +87,18 @@ fn values_at_the_edge_of_the_width_are_exact_and_one_more_is_refused() {
     for (bits, edge) in [(29, &p / 2), (59, &p * q / 2)] {
         let table = format!("x,y\n{edge},1\n-{edge},-1\n");
         folder.write("t.csv", &table);
-        check_product(&folder.ppc(&format!("run t.csv x*y --bits {bits}")).ok(), &table);
+        check_product(
+            &folder.ppc(&format!("run t.csv x*y --bits {bits} --scheme aligned")).ok(),
+            &table,
+        );
         folder
-            .ppc(&format!("run t.csv x+y --bits {bits}"))
+            .ppc(&format!("run t.csv x+y --bits {bits} --scheme aligned"))
             .fails(&[&format!("--bits {}", bits + 1)]);
     }
     let table = format!("x,y\n{0}.{0},-{0}\n1,0.5\n", "9".repeat(40));
     folder.write("t.csv", &table);
     check_product(&folder.ppc("run t.csv x*y").ok(), &table);
-    check(&folder.ppc("run t.csv 1e30x+y").ok(), &table, ["x", "y"], |[x, y]| {
+    check(&folder.ppc("run t.csv 1e30x+y --scheme aligned").ok(), &table, ["x", "y"], |[x, y]| {
         x * BigInt::from(10).pow(30) + y
     });
 }
@@ -104,7 +107,7 @@ fn values_at_the_edge_of_the_width_are_exact_and_one_more_is_refused() {
 fn with_a_list_every_candidate_must_fit() {
     let (folder, _) = Folder::with_table(5);
     folder.write("wide.txt", "x\nx^3\n");
-    folder.ppc("run t.csv x --candidates wide.txt --bits 29").fails(&["--bits"]);
+    folder.ppc("run t.csv x --candidates wide.txt --bits 29 --scheme pruned").fails(&["--bits"]);
 }
 
 #[test]
