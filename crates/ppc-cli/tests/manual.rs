@@ -12,8 +12,11 @@ fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
-fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
+/// The files with this extension in a folder and below it.
+fn files(folder: impl AsRef<Path>, extension: &str) -> Vec<PathBuf> {
     let paths = fs::read_dir(root().join(folder)).unwrap().map(|entry| entry.unwrap().path());
+    let paths =
+        paths.flat_map(|path| if path.is_dir() { files(path, extension) } else { vec![path] });
     paths.filter(|path| path.extension().is_some_and(|own| own == extension)).collect()
 }
 
@@ -82,7 +85,7 @@ fn the_plot_is_what_the_command_draws() {
 fn every_test_in_the_paper_map_exists() {
     let sources = ["poly", "codes", "matrix", "protocol"]
         .iter()
-        .flat_map(|name| files(&format!("crates/ppc-{name}/tests"), "rs"));
+        .flat_map(|name| files(format!("crates/ppc-{name}"), "rs"));
     let code: String = sources.map(|path| fs::read_to_string(path).unwrap()).collect();
     let map = fs::read_to_string(root().join("docs/paper.md")).unwrap();
     let names: Vec<_> =

@@ -81,7 +81,7 @@ fn servers_see_the_same_shape_for_any_polynomial_and_fresh_bytes_each_time() {
     let (folder, _, servers) = store(500, "--label id");
     let proxies: Vec<_> = servers.iter().map(|server| Proxy::recording(&server.url)).collect();
     for flags in [
-        "",
+        "--scheme aligned",
         "--scheme raviv-karpuk --offline 1",
         "--candidates list.txt --scheme lagrange",
         "--candidates list.txt --scheme pruned",

@@ -43,7 +43,9 @@ fn a_plan_has_the_rates_and_bytes_of_real_queries() {
 #[test]
 fn a_plan_before_encoding_gives_the_papers_rates_and_the_flags() {
     let folder = Folder::new();
-    let plan = folder.ppc("plan --columns 2 --candidate-count 3 -n 4 -k 2 --json").json();
+    let plan = folder
+        .ppc("plan --columns 2 --candidate-count 3 -n 4 -k 2 --column-digits 30 --json")
+        .json();
     let rates: Vec<_> = plan["schemes"]
         .as_array()
         .unwrap()
@@ -54,7 +56,7 @@ fn a_plan_before_encoding_gives_the_papers_rates_and_the_flags() {
     assert_eq!((&plan["best"], &plan["bound"]), (&"pruned".into(), &"2/3".into()));
     assert!(
         folder
-            .ppc("plan --columns 2 --candidate-count 3 -n 4 -k 2")
+            .ppc("plan --columns 2 --candidate-count 3 -n 4 -k 2 --column-digits 30")
             .ok()
             .contains("-n 4 -k 2 --degree 2 --systematic")
     );

@@ -109,16 +109,21 @@ fn a_killed_encoder_leaves_a_whole_store_or_none() {
 fn a_query_that_does_not_fit_names_the_width_that_would() {
     let (folder, table) = Folder::with_table(10);
     folder.ppc("encode t.csv --out s --bits 20").ok();
-    let refusal = folder.ppc("query 999999999x*y+z s");
+    let refusal = folder.ppc("query 999999999x*y+z s --scheme aligned");
     let bits = refusal.stderr.split("--bits ").nth(1).unwrap().trim();
     folder.ppc(&format!("encode t.csv --out s --force --bits {bits}")).ok();
-    check(&folder.ppc("query 999999999x*y+z s").ok(), &table, ["x", "y", "z"], |[x, y, z]| {
-        number("999999999") * x * y + z
-    });
+    check(
+        &folder.ppc("query 999999999x*y+z s --scheme aligned").ok(),
+        &table,
+        ["x", "y", "z"],
+        |[x, y, z]| number("999999999") * x * y + z,
+    );
     folder.ppc("query x^3 s").fails(&["--degree 3"]);
 
     folder.ppc("encode t.csv --out s --force").ok();
-    let output = folder.ppc("query 9999.99999((x+y+z)^2-x*y-x*z-y*z+x+y)+9999.99998z s").ok();
+    let output = folder
+        .ppc("query 9999.99999((x+y+z)^2-x*y-x*z-y*z+x+y)+9999.99998z s --scheme aligned")
+        .ok();
     let widest = |[x, y, z]: [num_rational::BigRational; 3]| {
         number("9999.99999") * (&x * &x + &y * &y + &z * &z + &x * &y + &x * &z + &y * &z + x + y)
             + number("9999.99998") * z

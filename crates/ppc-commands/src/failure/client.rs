@@ -24,9 +24,7 @@ fn exchange_help(error: &ExchangeError) -> Option<String> {
 }
 
 fn wider(needed: u64) -> String {
-    format!(
-        "encode with --bits {needed} and query with no lower --bits, or round with --digits, to fewer if you did"
-    )
+    format!("set or lower --digits, or encode and query with --bits {needed}")
 }
 
 impl From<Error> for Failure {
