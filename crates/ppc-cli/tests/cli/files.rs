@@ -59,6 +59,41 @@ fn an_input_is_kept_by_whichever_name_an_output_reaches_it() {
 }
 
 #[test]
+fn two_outputs_cannot_be_one_file() {
+    let folder = folder();
+    folder.shell("echo old > old; ln old hard; ln -s new dangling; ln -s . here").ok();
+    for script in [
+        "ppc run t.csv x -o new --report ./new",
+        "ppc run t.csv x -o here/new --report dangling",
+        "ppc run t.csv x -o old --report hard",
+        "ppc run t.csv x --report old >> hard",
+        "ppc run t.csv x -o old --report /dev/fd/3 3>> old",
+        "ppc rates --svg old >> old",
+    ] {
+        assert_eq!(folder.shell(script).says(&["same file"]).status, Some(2), "{script}");
+    }
+    assert_eq!(text(&folder, "old"), "old\n");
+    assert!(!folder.path("new").exists());
+}
+
+#[test]
+fn what_leads_to_the_servers_is_an_input() {
+    let folder = folder();
+    folder.ppc("encode t.csv --out store").ok();
+    folder.write("servers.txt", "store\n");
+    folder.write("token", "0123456789abcdef\n");
+    folder.write("ca.pem", "kept");
+    let query = "query x --servers servers.txt --token-file token --ca-cert ca.pem";
+    for input in ["servers.txt", "token", "ca.pem", "store/shard-3.ppc"] {
+        let before = folder.read(input);
+        for flag in ["-o", "--report"] {
+            folder.ppc(&format!("{query} {flag} ./{input}")).fails(&["is an input"]);
+        }
+        assert_eq!(folder.read(input), before);
+    }
+}
+
+#[test]
 fn a_folder_of_parts_takes_no_output() {
     let folder = folder();
     folder.shell("mkdir parts; cp t.csv parts/0; ln -s ../t.csv parts/1; ln -s . parts/loop").ok();
@@ -212,8 +247,9 @@ fn an_ignored_signal_stays_ignored() {
 fn an_interrupted_encode_leaves_a_whole_store_or_nothing() {
     let (folder, _) = Folder::with_table(50_000);
     let mut child = folder.command("encode t.csv --out store -n 40 -q").spawn().unwrap();
-    while folder.list("").len() == 2 {
-        assert_eq!(child.try_wait().unwrap(), None);
+    let has_shard = |name: &String| folder.path(name).join("shard-1.ppc").exists();
+    while !folder.list("").iter().any(has_shard) {
+        assert!(child.try_wait().unwrap().is_none_or(|status| status.success()));
         thread::sleep(Duration::from_millis(1));
     }
     kill_process(Pid::from_child(&child), Signal::TERM).unwrap();

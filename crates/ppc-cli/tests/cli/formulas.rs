@@ -53,3 +53,26 @@ fn a_bracket_on_a_plain_column_names_the_flag_that_helps() {
     let [_, query] = run_and_query("year,x\n2008,4\n", "x*[year > 2000]");
     query.fails(&["\"year\"", "--category"]);
 }
+
+#[test]
+fn a_label_gives_way_to_the_row_and_the_result() {
+    let folder = Folder::new();
+    folder.write("t.csv", "value;row;cost\nhigh;A;12\n");
+    assert_eq!(
+        folder.ppc("run t.csv 2*cost --label value,row").ok(),
+        "row,value_label,row_label,value\n1,high,A,24\n"
+    );
+}
+
+#[test]
+fn the_names_of_labels_and_the_lines_of_a_list_are_watched_too() {
+    let folder = Folder::new();
+    folder.write("t.csv", "PM,PM-10\n7,high\n");
+    folder.write("list.txt", "PM^2\nPM-10\n");
+    folder.ppc("encode t.csv --out store --label PM-10").ok();
+    folder.ppc("query PM-10 store -q").says(&["warning:", "\"PM-10\""]).ok();
+    for command in ["run t.csv PM", "query PM store"] {
+        let outcome = folder.ppc(&format!("{command} --candidates list.txt -q"));
+        outcome.says(&["warning: list.txt, line 2", "\"PM-10\""]).ok();
+    }
+}

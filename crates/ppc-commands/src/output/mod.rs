@@ -56,7 +56,6 @@ impl Output {
     }
 
     /// The output of `flag`, in a command that also prints to stdout.
-    #[allow(dead_code)]
     pub(crate) fn beside_stdout(flag: &str, path: &Path, inputs: &[PathBuf]) -> Result<Self> {
         let place = Self::place(Some(path), inputs)?;
         if place.collides_with(&Place::stdout()) {
