@@ -31,8 +31,10 @@ fn bench<T>(
 
 fn algebra(criterion: &mut Criterion) {
     let rows = size(4096, 67);
-    let (data, mut out) = (columns(field(), 8, rows), vec![0; rows]);
-    let (inputs, polynomial) = (slices(&data), quadratic(8));
+    let data = columns(field(), 8, rows);
+    let mut out = vec![0; rows];
+    let inputs = slices(&data);
+    let polynomial = quadratic(8);
     for backend in Backend::supported() {
         let field = field().with_backend(backend).unwrap();
         let reduced = polynomial.reduce(field).unwrap();
@@ -41,6 +43,9 @@ fn algebra(criterion: &mut Criterion) {
         });
         bench(criterion, "field", &format!("sum of 4 products, {backend}"), rows, || {
             field.sum_of_products(&mut out, 0, &inputs[..4], &inputs[4..])
+        });
+        bench(criterion, "field", &format!("dot product, {backend}"), rows, || {
+            field.dot(inputs[0], inputs[1])
         });
         bench(criterion, "poly", &format!("quadratic in 8 columns, {backend}"), rows, || {
             reduced.evaluate(&mut out, &inputs)
@@ -52,7 +57,8 @@ fn algebra(criterion: &mut Criterion) {
     bench(criterion, "field", "recombine 3 residues", rows, || {
         system.recombine(&slices(&residues))
     });
-    let (formula, names) = (quadratic_formula(8), names(8));
+    let formula = quadratic_formula(8);
+    let names = names(8);
     bench(criterion, "poly", "parse 44 terms", 44, || Polynomial::parse(&formula, &names).unwrap());
 
     let code = ReedSolomon::systematic(field(), 12, 4).unwrap();
@@ -71,14 +77,16 @@ fn algebra(criterion: &mut Criterion) {
 fn protocol(criterion: &mut Criterion) {
     let rows = size(20_000, 67);
     let list = Candidates::nonparallel_monomials(3, 2).unwrap();
-    let (task, wanted) = (Task::new(3).with_candidates(list.clone()), &list.as_slice()[4]);
+    let task = Task::new(3).with_candidates(list.clone());
+    let wanted = &list.as_slice()[4];
     for &kind in SchemeKind::ALL {
         let layout =
             if kind == SchemeKind::Aligned { Layout::Staggered } else { Layout::Systematic };
         let storage =
             Storage::new(field(), Params::new(6, 2, 2).unwrap().with_layout(layout).unwrap())
                 .unwrap();
-        let (scheme, mut rng) = (Scheme::new(kind, &storage, &task).unwrap(), seeded());
+        let scheme = Scheme::new(kind, &storage, &task).unwrap();
+        let mut rng = seeded();
         let shards = storage.encode(&columns(field(), 3, rows), &mut rng).unwrap();
         let (queries, decoder) = scheme.query(wanted, &mut rng).unwrap();
         let answer = || {
@@ -103,15 +111,18 @@ fn protocol(criterion: &mut Criterion) {
 }
 
 fn files(criterion: &mut Criterion) {
-    let (rows, mut csv) = (size(200_000, 67), Vec::new());
+    let rows = size(200_000, 67);
+    let mut csv = Vec::new();
     write_table(&mut csv, rows, 8);
     let open = || Table::from_reader(Cursor::new(csv.clone()), &Options::default()).unwrap();
-    let (mut table, all) = (open(), Vec::from_iter(0..8));
+    let mut table = open();
+    let all = Vec::from_iter(0..8);
     bench(criterion, "table", "first pass", rows, open);
     bench(criterion, "table", "second pass", rows, || {
         table.read(&all, &[], |_| Ok::<(), Error>(())).unwrap()
     });
-    let (formatter, mut text) = (Formatter::with_scale(6), Vec::new());
+    let formatter = Formatter::with_scale(6);
+    let mut text = Vec::new();
     bench(criterion, "table", "print decimals", rows, || {
         text.clear();
         (0..rows as i128).all(|x| formatter.write(&mut text, x * 987_654_321))
@@ -122,7 +133,8 @@ fn files(criterion: &mut Criterion) {
             Box::new(server)
         })
     };
-    let (client, polynomial) = (encode(), quadratic(8));
+    let client = encode();
+    let polynomial = quadratic(8);
     bench(criterion, "store", "encode", rows, encode);
     bench(criterion, "client", "query to CSV", rows, || {
         client.query_csv(&polynomial, &QueryOptions::default(), std::io::sink(), drop).unwrap()

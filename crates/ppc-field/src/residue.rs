@@ -11,7 +11,7 @@ use zeroize::Zeroizing;
 use crate::{
     Backend, Error, Field, QuadraticForm,
     backend::residue::{
-        self, Dot, Extrapolation, Kernel, Largest, Linear, Montgomery, Products, Quadratic, Sum,
+        self, Dot, Extrapolation, Kernel, Largest, Linear, Montgomery, Products, Sum,
     },
 };
 
@@ -238,7 +238,7 @@ impl Field for Residue {
         coefficients: &[u32],
         inputs: &[&[u32]],
     ) {
-        self.run(Quadratic::new(out, form, coefficients, &form.select(inputs)));
+        residue::quadratic::evaluate(self.backend, &self.modulus, out, form, coefficients, inputs);
     }
 }
 

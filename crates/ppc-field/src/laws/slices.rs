@@ -43,7 +43,7 @@ impl<F: Field> Trial<F> {
     fn check(&self) -> Result<(), Violation> {
         let witness = format_args!("{} slices of length {}", self.columns.len(), self.len);
         require(self.totals_agree(), "sum, dot and mul_slices agree with add and mul", witness)?;
-        require(self.matrix_agrees(), "linear combinations agree with add and mul", witness)?;
+        require(self.matrices_agree(), "linear combinations agree with add and mul", witness)?;
         require(self.products_agree(), "sum_of_products agrees with add and mul", witness)?;
         require(self.quadratic_agrees(), "quadratic agrees with add and mul", witness)?;
         require(self.differences_vanish(), "extrapolate keeps the k-th differences zero", witness)
@@ -77,11 +77,25 @@ impl<F: Field> Trial<F> {
         })
     }
 
-    fn matrix_agrees(&self) -> bool {
+    fn matrices_agree(&self) -> bool {
+        let field = self.field;
+        let count = self.columns.len();
+        let plain: Vec<_> =
+            (0..OUTPUTS).map(|r| self.coefficients[r * count..][..count].to_vec()).collect();
+        // Lagrange weights sum to one, and a field may have a shortcut for that.
+        let mut affine = plain.clone();
+        for row in &mut affine {
+            if let [first, others @ ..] = &mut row[..] {
+                *first = field.sub(field.one(), self.sum(others.iter().copied()));
+            }
+        }
+        self.matrix_agrees(&plain) && self.matrix_agrees(&affine)
+    }
+
+    fn matrix_agrees(&self, rows: &[Vec<F::Element>]) -> bool {
+        let rows: Vec<_> = rows.iter().map(Vec::as_slice).collect();
         let field = self.field;
         let inputs = self.inputs();
-        let count = inputs.len();
-        let rows: Vec<_> = (0..OUTPUTS).map(|r| &self.coefficients[r * count..][..count]).collect();
         let mut outputs = vec![self.blank(); OUTPUTS];
         let mut slices: Vec<_> = outputs.iter_mut().map(Vec::as_mut_slice).collect();
         field.matrix_product(&mut slices, &rows, &inputs);

@@ -14,6 +14,9 @@ pub(crate) struct MatrixProduct<'a, 'b> {
     rows: &'a [&'a [u8]],
     inputs: &'a [&'a [u8]],
     len: usize,
+    /// Whether each row sums to one, as all rows of Lagrange weights do. An output is then the first
+    /// input plus multiples of the others' differences from it, which is one product less.
+    is_affine: bool,
 }
 
 impl<'a, 'b> MatrixProduct<'a, 'b> {
@@ -24,7 +27,9 @@ impl<'a, 'b> MatrixProduct<'a, 'b> {
     ) -> Self {
         assert_matrix(rows, outputs.len(), inputs.len());
         let len = common_length(outputs, inputs);
-        Self { outputs, rows, inputs, len }
+        let is_affine =
+            !inputs.is_empty() && rows.iter().all(|row| row.iter().fold(0, |sum, c| sum ^ c) == 1);
+        Self { outputs, rows, inputs, len, is_affine }
     }
 
     /// Computes the `N` outputs from `first` on, which share the loading and splitting of each
@@ -36,21 +41,28 @@ impl<'a, 'b> MatrixProduct<'a, 'b> {
         first: usize,
         range: Range<usize>,
     ) {
-        let inputs = self.inputs;
+        let (origin, inputs) = self.inputs.split_at(usize::from(self.is_affine));
         let outputs = &mut self.outputs[first..][..N];
         // Slicing to the number of inputs here spares the loops their bounds checks.
         let mut rows = [&[][..]; N];
         for (slot, row) in zip(&mut rows, &self.rows[first..][..N]) {
-            *slot = &row[..inputs.len()];
+            *slot = &row[origin.len()..][..inputs.len()];
         }
         for at in range.step_by(U * L::WIDTH) {
-            let mut sums = [[lanes.splat(0); U]; N];
+            let mut base = [lanes.splat(0); U];
+            if let [origin] = origin {
+                for (u, vector) in base.iter_mut().enumerate() {
+                    // SAFETY: the tile lies within the common length.
+                    *vector = unsafe { lanes.load(origin.as_ptr().add(at + u * L::WIDTH)) };
+                }
+            }
+            let mut sums = [base; N];
             for (j, input) in inputs.iter().enumerate() {
                 let mut operands = [lanes.operand(lanes.splat(0)); U];
                 for (u, operand) in operands.iter_mut().enumerate() {
                     // SAFETY: the tile lies within the common length.
                     let vector = unsafe { lanes.load(input.as_ptr().add(at + u * L::WIDTH)) };
-                    *operand = lanes.operand(vector);
+                    *operand = lanes.operand(lanes.add(vector, base[u]));
                 }
                 for r in 0..N {
                     let factor = lanes.factor(rows[r][j]);

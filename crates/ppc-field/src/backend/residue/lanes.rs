@@ -13,7 +13,7 @@ pub(crate) trait Lanes: Copy {
     /// `value` in every element, and so in the low half of every word.
     fn splat(self, value: u32) -> Self::Vector;
     /// `value` in every word.
-    fn splat_wide(self, value: u32) -> Self::Vector;
+    fn splat_wide(self, value: u64) -> Self::Vector;
     /// # Safety
     ///
     /// `WIDTH` elements must be readable at `from`.
@@ -31,8 +31,10 @@ pub(crate) trait Lanes: Copy {
     fn low(self, a: Self::Vector) -> Self::Vector;
     /// Wide: the high half of each word.
     fn high(self, a: Self::Vector) -> Self::Vector;
-    /// Wide: a + b.
+    /// Wide: a + b, which may wrap.
     fn add_wide(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// Wide: a − b, which may wrap.
+    fn sub_wide(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// Wide: the product of the low halves.
     fn mul(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// Wide: takes a sum below 4pR to a congruent one below 2pR.

@@ -8,7 +8,7 @@ mod differences;
 mod lanes;
 mod montgomery;
 mod pointwise;
-mod quadratic;
+pub(crate) mod quadratic;
 mod tile;
 mod totals;
 #[cfg(target_arch = "x86_64")]
@@ -22,11 +22,13 @@ use lanes::Lanes;
 pub(crate) use differences::Extrapolation;
 pub(crate) use montgomery::Montgomery;
 pub(crate) use pointwise::{Linear, Products};
-pub(crate) use quadratic::Quadratic;
 pub(crate) use totals::{Dot, Largest, Sum};
 
 /// One operation with its operands. Its constructor checks that they are all equally long.
 pub(crate) trait Kernel {
+    /// Whether it gains from several vectors at a time. If not, it is compiled once less.
+    const TILED: bool = true;
+
     /// The length of each of its slices.
     fn len(&self) -> usize;
 
@@ -52,25 +54,34 @@ pub(crate) fn run<K: Kernel>(backend: Backend, modulus: &Montgomery, mut kernel:
         #[cfg(target_arch = "x86_64")]
         // SAFETY: the guard checks the instructions.
         Backend::Avx2 if has!("avx2") => unsafe { x86::run_avx2(modulus, &mut kernel) },
-        _ => sweep::<_, 4>(*modulus, modulus, &mut kernel),
+        _ => sweep::<_, 4, _>(*modulus, modulus, &mut kernel),
     }
     kernel
 }
 
 #[inline(always)]
-fn sweep<L: Lanes, const U: usize>(lanes: L, modulus: &Montgomery, kernel: &mut impl Kernel) {
-    let Stages { tiles, vectors, elements } = Stages::new(kernel.len(), L::WIDTH, U);
+fn sweep<L: Lanes, const U: usize, K: Kernel>(lanes: L, modulus: &Montgomery, kernel: &mut K) {
+    let Stages { tiles, mut vectors, elements } = Stages::new(kernel.len(), L::WIDTH, U);
     // SAFETY: each stage is a whole number of its steps, within the kernel's length.
     unsafe {
         // An empty stage is skipped, since a kernel may have to set itself up for each.
-        if !tiles.is_empty() {
+        if !K::TILED {
+            vectors.start = 0;
+        } else if !tiles.is_empty() {
             kernel.run::<L, U>(lanes, modulus, tiles);
         }
         if !vectors.is_empty() {
             kernel.run::<L, 1>(lanes, modulus, vectors);
         }
         if !elements.is_empty() {
-            kernel.run::<_, 1>(*modulus, modulus, elements);
+            run_elements(modulus, kernel, elements);
         }
     }
+}
+
+/// One copy serves all backends. Safety: as for [`Kernel::run`].
+#[inline(never)]
+unsafe fn run_elements(modulus: &Montgomery, kernel: &mut impl Kernel, range: Range<usize>) {
+    // SAFETY: passed on from the caller.
+    unsafe { kernel.run::<_, 1>(*modulus, modulus, range) }
 }

@@ -48,8 +48,8 @@ impl Lanes for Montgomery {
     }
 
     #[inline(always)]
-    fn splat_wide(self, value: u32) -> u64 {
-        value.into()
+    fn splat_wide(self, value: u64) -> u64 {
+        value
     }
 
     #[inline(always)]
@@ -90,6 +90,11 @@ impl Lanes for Montgomery {
     #[inline(always)]
     fn add_wide(self, a: u64, b: u64) -> u64 {
         a.wrapping_add(b)
+    }
+
+    #[inline(always)]
+    fn sub_wide(self, a: u64, b: u64) -> u64 {
+        a.wrapping_sub(b)
     }
 
     #[inline(always)]

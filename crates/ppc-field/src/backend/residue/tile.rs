@@ -51,7 +51,7 @@ impl<L: Lanes, const U: usize> Sums<L, U> {
     /// Sums that start at the element `constant`.
     #[inline(always)]
     pub(super) fn new(lanes: L, constant: u32) -> Self {
-        let start = [lanes.splat_wide(constant); U];
+        let start = [lanes.splat_wide(constant.into()); U];
         Self { lanes, even: start, odd: start, products: 0 }
     }
 

@@ -122,6 +122,8 @@ impl<'a> Largest<'a> {
 }
 
 impl Kernel for Largest<'_> {
+    const TILED: bool = false;
+
     fn len(&self) -> usize {
         self.values.len()
     }

@@ -8,7 +8,7 @@ macro_rules! backend {
     (
         $run:ident, $name:ident, $feature:literal, $vector:ty, width $width:literal, unroll $unroll:literal,
         $splat32:ident, $splat64:ident, $load:ident, $store:ident, $mul:ident, $add64:ident,
-        $add32:ident, $sub32:ident, $min32:ident, $shift64:ident, $and:ident,
+        $sub64:ident, $add32:ident, $sub32:ident, $min32:ident, $shift64:ident, $and:ident,
         |$even:ident, $odd:ident| $high_halves:expr
     ) => {
         #[target_feature(enable = $feature)]
@@ -18,7 +18,7 @@ macro_rules! backend {
                 inverse: $splat32(modulus.inverse as i32),
                 two_p_r: $splat64(i64::from(modulus.prime) << 33),
             };
-            sweep::<_, $unroll>(lanes, modulus, kernel);
+            sweep::<_, $unroll, _>(lanes, modulus, kernel);
         }
 
         /// Built only by the function above, so a value proves that the instructions exist.
@@ -55,9 +55,9 @@ macro_rules! backend {
             }
 
             #[inline(always)]
-            fn splat_wide(self, value: u32) -> $vector {
+            fn splat_wide(self, value: u64) -> $vector {
                 // SAFETY: `self` proves the instructions.
-                unsafe { $splat64(value.into()) }
+                unsafe { $splat64(value as i64) }
             }
 
             #[inline(always)]
@@ -96,7 +96,7 @@ macro_rules! backend {
             #[inline(always)]
             fn low(self, a: $vector) -> $vector {
                 // SAFETY: `self` proves the instructions.
-                unsafe { $and(a, self.splat_wide(u32::MAX)) }
+                unsafe { $and(a, self.splat_wide(u32::MAX.into())) }
             }
 
             #[inline(always)]
@@ -109,6 +109,12 @@ macro_rules! backend {
             fn add_wide(self, a: $vector, b: $vector) -> $vector {
                 // SAFETY: `self` proves the instructions.
                 unsafe { $add64(a, b) }
+            }
+
+            #[inline(always)]
+            fn sub_wide(self, a: $vector, b: $vector) -> $vector {
+                // SAFETY: `self` proves the instructions.
+                unsafe { $sub64(a, b) }
             }
 
             #[inline(always)]
@@ -141,15 +147,15 @@ macro_rules! backend {
 backend!(
     run_avx2, Avx2, "avx2", __m256i, width 8, unroll 2,
     _mm256_set1_epi32, _mm256_set1_epi64x, _mm256_loadu_si256, _mm256_storeu_si256,
-    _mm256_mul_epu32, _mm256_add_epi64, _mm256_add_epi32, _mm256_sub_epi32, _mm256_min_epu32,
-    _mm256_srli_epi64, _mm256_and_si256,
+    _mm256_mul_epu32, _mm256_add_epi64, _mm256_sub_epi64, _mm256_add_epi32, _mm256_sub_epi32,
+    _mm256_min_epu32, _mm256_srli_epi64, _mm256_and_si256,
     |even, odd| _mm256_blend_epi32::<0xAA>(_mm256_srli_epi64::<32>(even), odd)
 );
 
 backend!(
     run_avx512, Avx512, "avx512f", __m512i, width 16, unroll 4,
     _mm512_set1_epi32, _mm512_set1_epi64, _mm512_loadu_si512, _mm512_storeu_si512,
-    _mm512_mul_epu32, _mm512_add_epi64, _mm512_add_epi32, _mm512_sub_epi32, _mm512_min_epu32,
-    _mm512_srli_epi64, _mm512_and_si512,
+    _mm512_mul_epu32, _mm512_add_epi64, _mm512_sub_epi64, _mm512_add_epi32, _mm512_sub_epi32,
+    _mm512_min_epu32, _mm512_srli_epi64, _mm512_and_si512,
     |even, odd| _mm512_mask_shuffle_epi32::<0xF5>(odd, 0x5555, even)
 );
