@@ -1,11 +1,17 @@
 //! Codes against linear algebra, ark-poly and brute force.
 
 use ark_bls12_381::Fr;
-use ark_poly::{DenseUVPolynomial, Polynomial, univariate::DensePolynomial};
+use ark_ff::{FftField, Fp64, MontBackend, MontConfig};
+use ark_poly::{
+    DenseUVPolynomial, EvaluationDomain, MixedRadixEvaluationDomain, Polynomial,
+    Radix2EvaluationDomain, univariate::DensePolynomial,
+};
 use itertools::{Itertools, iproduct};
-use ppc_codes::{Error, Interpolator, LinearCode, ReedSolomon, star};
+use ppc_codes::{
+    DecodingCode, DomainCode, Encoding, Error, Interpolator, LinearCode, ReedSolomon, ark_ff, star,
+};
 use ppc_field::{
-    Ark, Residue,
+    Ark, Field, Gf2, Gf256, Residue,
     rand::{Rng, SeedableRng, rngs::StdRng, seq::SliceRandom},
 };
 
@@ -185,4 +191,110 @@ fn shards_by_differences_equal_the_words_by_the_generator_matrix() {
             }
         }
     }
+}
+
+#[derive(MontConfig)]
+#[modulus = "97"]
+#[generator = "5"]
+#[small_subgroup_base = "3"]
+#[small_subgroup_power = "1"]
+struct NinetySeven;
+
+fn check_domain<F: FftField>(domain: impl EvaluationDomain<F>) {
+    let mut rng = StdRng::seed_from_u64(4);
+    let n = domain.size();
+    for k in [1, 2, 3, n / 2, n / 2 + 1, n - 1, n].into_iter().filter(|k| (1..=n).contains(k)) {
+        let polynomial = DensePolynomial::<F>::rand(k - 1, &mut rng);
+        let word = domain.elements().map(|z| polynomial.evaluate(&z)).collect_vec();
+        let fast = DomainCode::new(domain, k).unwrap();
+        assert_eq!(fast.encode(&word[..k]).unwrap(), word, "[{n}, {k}]");
+        assert_eq!(fast.encode_polynomial(&polynomial).unwrap(), word);
+        assert_eq!(fast.code().encode(&word[..k]).unwrap(), word);
+        let data = word[..k].chunks(1).collect_vec();
+        assert_eq!(fast.encode_shards(&data).unwrap().concat(), word);
+        assert!(fast.encode(&word[..k - 1]).is_err());
+        assert!(fast.encode_polynomial(&DensePolynomial::rand(k, &mut rng)).is_err());
+    }
+    assert!(DomainCode::new(domain, 0).is_err() && DomainCode::new(domain, n + 1).is_err());
+}
+
+#[test]
+fn the_fft_gives_a_polynomials_values_on_subgroups_cosets_and_mixed_radix_domains() {
+    for n in [1, 2, 8, 32] {
+        check_domain(Radix2EvaluationDomain::<Fr>::new(n).unwrap());
+        check_domain(Radix2EvaluationDomain::new_coset(n, Fr::from(7)).unwrap());
+    }
+    // 96 points are the whole multiplicative group.
+    for n in [12, 96] {
+        check_domain(
+            MixedRadixEvaluationDomain::<Fp64<MontBackend<NinetySeven, 1>>>::new(n).unwrap(),
+        );
+    }
+}
+
+/// Recovers x · y + x on all servers and on the message, from each information set.
+fn check_recovery<F: Field>(encoding: &Encoding<F>, decoding: &DecodingCode<F>) {
+    let field = encoding.field();
+    let mut rng = StdRng::seed_from_u64(5);
+    let polynomial = |x: &[F::Element], y: &[F::Element]| {
+        x.iter().zip(y).map(|(&x, &y)| field.add(field.mul(x, y), x)).collect_vec()
+    };
+    let as_linear = decoding.to_linear();
+    assert_eq!(as_linear, encoding.code().star_sum(2));
+    for set in (0..encoding.length()).rev().combinations(decoding.dimension()) {
+        assert_eq!(decoding.is_information_set(&set), as_linear.is_information_set(&set));
+        let Ok(recovery) = decoding.recovery(&set) else {
+            assert!(!decoding.holds_information_set(&set));
+            continue;
+        };
+        let mut messages = vec![field.zero(); 2 * encoding.dimension()];
+        field.fill_uniform(&mut messages, &mut rng);
+        let (x, y) = messages.split_at(encoding.dimension());
+        let answers = polynomial(&encoding.encode(x).unwrap(), &encoding.encode(y).unwrap());
+        let known = recovery.positions().iter().map(|&j| answers[j]).collect_vec();
+        let word = (0..answers.len()).map(|j| field.dot(&recovery.symbol_weights(j), &known));
+        assert_eq!(word.collect_vec(), answers);
+        let values = (0..x.len()).map(|i| field.dot(&recovery.message_weights(i), &known));
+        assert_eq!(values.collect_vec(), polynomial(x, y));
+    }
+}
+
+#[test]
+fn every_information_set_of_the_decoding_code_recovers_the_values() {
+    let code = ReedSolomon::lagrange(Gf256::new(), 7, 3).unwrap();
+    check_recovery(&code.encoding(), &code.decoding_code(2));
+    check_recovery(&code.encoding(), &DecodingCode::new(&code.encoding(), 2).unwrap());
+
+    let reed_muller = Encoding::systematic(&LinearCode::reed_muller(Gf2, 1, 3).unwrap()).unwrap();
+    let repeated =
+        Encoding::new(Gf2, vec![vec![1, 0, 1, 1, 0, 1], vec![0, 1, 1, 0, 1, 1]]).unwrap();
+    for (encoding, dimension) in [(reed_muller, 7), (repeated, 3)] {
+        let decoding = DecodingCode::new(&encoding, 2).unwrap();
+        assert_eq!(decoding.dimension(), dimension);
+        check_recovery(&encoding, &decoding);
+    }
+}
+
+#[test]
+fn the_monomial_generator_of_reed_muller_is_refused_above_degree_1() {
+    let monomials = LinearCode::reed_muller(Gf2, 1, 3).unwrap().generator().to_vec();
+    let encoding = Encoding::new(Gf2, monomials).unwrap();
+    assert!(DecodingCode::new(&encoding, 1).is_ok());
+    assert!(matches!(
+        DecodingCode::new(&encoding, 2),
+        Err(Error::NotMultiplicative { degree: 2, .. })
+    ));
+}
+
+#[test]
+fn errors_are_corrected_on_all_256_points_of_a_binary_field() {
+    let code = ReedSolomon::systematic(Gf256::new(), 256, 3).unwrap();
+    let data = [[0x57; 70], [0x83; 70], [0xff; 70]];
+    let mut shards = code.encode_shards(&data.each_ref().map(|slice| &slice[..])).unwrap();
+    shards[255][69] ^= 0x80;
+    shards[250].fill(0);
+    let received = (249..256).map(|j| (j, &shards[j][..])).collect_vec();
+    let decoded = code.decode_shards(&received, 2).unwrap();
+    assert_eq!(decoded.message, data);
+    assert_eq!(decoded.wrong, [250, 255]);
 }

@@ -11,7 +11,7 @@ use ppc_field::{
     Ark, Field, Residue,
     rand::{Rng, SeedableRng, rngs::StdRng},
 };
-use ppc_poly::{Basis, Monomial, Names, Polynomial, count};
+use ppc_poly::{Basis, FieldPolynomial, Monomial, Names, Polynomial, count};
 
 #[test]
 fn monomial_counts_equal_a_brute_force_count() {
@@ -57,7 +57,8 @@ fn rank_depends_on_the_prime_and_prefers_low_degrees() {
 #[test]
 fn evaluation_over_columns_agrees_with_ark_poly_and_with_integers() {
     let mut rng = StdRng::seed_from_u64(1);
-    let (ark, residue) = (Ark::<Fr>::new(), Residue::new(1_073_741_789).unwrap());
+    let ark = Ark::<Fr>::new();
+    let residue = Residue::new(1_073_741_789).unwrap();
     for degree in 0..=5 {
         let monomials =
             Monomial::all(3, degree).chain([Monomial::default(), Monomial::new([2])]).collect_vec();
@@ -70,7 +71,8 @@ fn evaluation_over_columns_agrees_with_ark_poly_and_with_integers() {
             [(); 3].map(|()| (0..rows).map(|_| rng.gen_range(0..residue.prime())).collect_vec());
         let wide = small.each_ref().map(|column| column.iter().map(|&x| Fr::from(x)).collect_vec());
 
-        let (mut narrow_out, mut wide_out) = (vec![0; rows], vec![ark.zero(); rows]);
+        let mut narrow_out = vec![0; rows];
+        let mut wide_out = vec![ark.zero(); rows];
         polynomial
             .reduce(residue)
             .unwrap()
@@ -80,6 +82,7 @@ fn evaluation_over_columns_agrees_with_ark_poly_and_with_integers() {
 
         let sparse = SparsePolynomial::<Fr, SparseTerm>::from(&reduced);
         assert_eq!(Polynomial::from(&sparse), polynomial);
+        assert_eq!(FieldPolynomial::from(&sparse), reduced);
         for i in 0..rows {
             let expected = sparse.evaluate(&wide.iter().map(|column| column[i]).collect());
             assert_eq!(wide_out[i], expected);
