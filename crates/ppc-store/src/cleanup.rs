@@ -7,6 +7,13 @@ type Undo = Mutex<Option<Box<dyn FnOnce() + Send>>>;
 /// All the work of this process that is under way, oldest first.
 static LIVE: Mutex<Vec<Weak<Undo>>> = Mutex::new(Vec::new());
 
+static MAKING: Mutex<()> = Mutex::new(());
+
+/// Hold this from making something until it has its [`Cleanup`], so that no removal misses it.
+pub(crate) fn making() -> MutexGuard<'static, ()> {
+    lock(&MAKING)
+}
+
 /// Locks a mutex whose value stays valid if a holder panics.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -17,6 +24,7 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 ///
 /// This is for a process that was told to end. Call it from a thread, not from a signal handler.
 pub fn remove_staging() {
+    let _nothing_new = making();
     let live: Vec<_> = lock(&LIVE).iter().filter_map(Weak::upgrade).collect();
     live.iter().rev().for_each(|undo| run(undo));
 }

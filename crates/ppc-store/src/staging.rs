@@ -100,6 +100,7 @@ impl Staging {
     }
 
     fn within(target: &Path, folder: PathBuf) -> Result<Self, Error> {
+        let making = crate::cleanup::making();
         // No one else may look in until the files have their modes.
         let made = fs::DirBuilder::new().recursive(true).mode(0o700).create(&folder);
         let lock = made.and_then(|()| File::open(&folder)).map_err(at(target))?;
@@ -114,6 +115,7 @@ impl Staging {
                 drop((Contents::of(&folder).and_then(|old| old.remove()), fs::remove_dir(folder)))
             }
         });
+        drop(making);
         let _ = lock.set_permissions(Permissions::from_mode(0o700));
         Contents::of(&folder)?.remove()?;
         Ok(Self { target: target.into(), folder, files: Vec::new(), cleanup, locks: vec![lock] })
