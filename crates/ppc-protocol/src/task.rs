@@ -100,7 +100,6 @@ impl Task {
     }
 
     /// The servers that can be asked, ascending.
-    #[allow(dead_code)]
     pub(crate) fn servers(&self, params: Params) -> Vec<usize> {
         self.servers_among(params.shards())
     }

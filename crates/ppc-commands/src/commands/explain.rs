@@ -13,8 +13,8 @@ use ppc_protocol::{
     ppc_field::{Residue, ResidueSystem},
 };
 
-use super::query::fraction;
 use crate::{
+    delivery::fraction,
     failure::{Failure, Result},
     flags::{CodeFlags, DegreeFlag, SchemeFlag},
     formula::Formula,

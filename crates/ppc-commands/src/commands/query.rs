@@ -1,7 +1,6 @@
 use clap::Args;
 use ppc_client::{Client, QueryOptions};
 
-pub(super) use crate::delivery::fraction;
 use crate::{
     delivery::{Delivery, Ready},
     failure::Result,

@@ -12,8 +12,8 @@ use ppc_protocol::{
     rates,
 };
 
-use super::query::fraction;
 use crate::{
+    delivery::fraction,
     failure::{Failure, Result},
     flags::range,
     output::Output,
@@ -135,6 +135,11 @@ const SERIES: [Series; 11] = [
 
 impl Rates {
     pub(super) fn run(self, terminal: &Terminal) -> Result {
+        Output::stdout().text(&self.to_csv(terminal)?)
+    }
+
+    /// The rate of each curve for each number of columns. With `--svg`, this also draws them.
+    pub(crate) fn to_csv(&self, terminal: &Terminal) -> Result<String> {
         let params = Params::new(self.shards, self.data_shards, self.degree)?;
         if Monomials.count(self.max_columns, self.degree) > MAX_CANDIDATES.into() {
             return Err(Failure::new(
@@ -178,7 +183,7 @@ impl Rates {
                 format!("n = {}, k = {}, g = {}{over}", self.shards, self.data_shards, self.degree);
             Output::beside_stdout("--svg", path, &[])?.text(&svg::plot(&title, &curves))?;
         }
-        Output::stdout().text(&csv)
+        Ok(csv)
     }
 
     /// With `--field`, the least entropy of a monomial for 1, 2, … columns, until it stops changing.

@@ -113,7 +113,6 @@ impl Estimate {
     }
 
     /// The windows of a one-shot scheme.
-    #[allow(dead_code)]
     pub(crate) fn window_layout(&self) -> Option<WindowLayout> {
         self.design.as_ref().ok()?.fitted().map(OneShot::layout)
     }

@@ -117,7 +117,6 @@ impl<F: Field> Query<F> {
     }
 
     /// Its monomials and windows, if it is the query of a one-shot scheme.
-    #[allow(dead_code)]
     pub(crate) fn windows(&self) -> Option<&windows::Shape> {
         match &self.body {
             Body::Windows(windows) => Some(&windows.shape),
