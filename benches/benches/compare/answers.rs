@@ -63,14 +63,9 @@ pub(crate) fn against_the_table() {
         "the quadratic's first `--sum`, 2 M rows",
         seconds(first),
         duckdb(),
-        Ratio::Time(first / sum, 1.5, 0.5),
+        Ratio::Time(first / sum),
     );
-    row(
-        "a later `--sum` of another formula",
-        seconds(later),
-        duckdb(),
-        Ratio::Time(later / sum, 0.3, 0.05),
-    );
+    row("a later `--sum` of another formula", seconds(later), duckdb(), Ratio::Time(later / sum));
     let file = fs::metadata(&parquet).unwrap().len() as f64;
     let peer = || format!("the table as zstd Parquet: {}", megabytes(file));
     row(
@@ -98,7 +93,7 @@ pub(crate) fn against_the_table() {
         "`ppc encode` of that Parquet file",
         seconds(typed),
         format!("of the CSV: {}", seconds(csv)),
-        Ratio::Time(typed / csv, 1.0, 1.0),
+        Ratio::Time(typed / csv),
     );
 }
 
@@ -127,12 +122,7 @@ pub(crate) fn seals_and_parts() {
         "`ppc query` on a sealed store, 2 M rows",
         seconds(sealed),
         peer("unsealed"),
-        Ratio::Time(sealed / plain, 1.5, 1.15),
+        Ratio::Time(sealed / plain),
     );
-    row(
-        "the same rows in 1000 parts",
-        seconds(parts),
-        peer("in one"),
-        Ratio::Time(parts / plain, 2.0, 1.0),
-    );
+    row("the same rows in 1000 parts", seconds(parts), peer("in one"), Ratio::Time(parts / plain));
 }

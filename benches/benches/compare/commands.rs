@@ -29,7 +29,7 @@ pub(crate) fn against_duckdb() {
         "`ppc run` on the penguins",
         format!("{:.1} ms", 1e3 * small),
         "50 ms".into(),
-        Ratio::Time(small / 0.05, 1.0, 1.0),
+        Ratio::Time(small / 0.05),
     );
     if !measuring() {
         return;
@@ -57,13 +57,13 @@ pub(crate) fn against_duckdb() {
         "`ppc query`, 5 M rows, five servers, to CSV",
         seconds(query),
         format!("DuckDB, no privacy: {}", seconds(copy)),
-        Ratio::Time(query / copy, 2.0, 1.0),
+        Ratio::Time(query / copy),
     );
     row(
         "`ppc encode` of that table",
         seconds(encode),
         format!("DuckDB, to memory: {}", seconds(load)),
-        Ratio::Time(encode / load, 4.0, 2.0),
+        Ratio::Time(encode / load),
     );
     let shard = fs::read(site.path("store/shard-1.ppc")).unwrap();
     let write = |number: usize| {
@@ -76,7 +76,7 @@ pub(crate) fn against_duckdb() {
         "the same",
         seconds(encode),
         format!("writing and syncing as many bytes: {}", seconds(disk)),
-        Ratio::Plain(disk / encode),
+        Ratio::Speed(disk / encode),
     );
 }
 

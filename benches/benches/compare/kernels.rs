@@ -56,7 +56,7 @@ pub(crate) fn quadratic() {
     let mut against_plonky3 = |work: &str, backend, cpu| {
         let race = Race::run(|| time(backend), || peers::plonky3(rows, cpu));
         let peer = format!("Plonky3 for {cpu}: {}", speed(race.peer));
-        row(work, speed(race.ours), peer, Ratio::Speed(race.ratio(), 1.5, 2.0));
+        row(work, speed(race.ours), peer, Ratio::Speed(race.ratio()));
     };
     if measuring() {
         let work = "dense quadratic in 8 columns, one residue, one thread, 256 MiB";
@@ -77,7 +77,7 @@ pub(crate) fn quadratic() {
         "the quadratic",
         speed(ours),
         format!("ark-poly, 61 bits: {}", speed(peer)),
-        Ratio::Plain(peer / ours),
+        Ratio::Speed(peer / ours),
     );
 
     let read = best_of(15, || {
@@ -91,27 +91,27 @@ pub(crate) fn quadratic() {
         "the quadratic",
         bandwidth(ours),
         format!("a plain read: {}", bandwidth(read)),
-        Ratio::Plain(read / ours),
+        Ratio::Speed(read / ours),
     );
 }
 
 pub(crate) fn codes() {
     for (n, k) in [(5, 2), (12, 4)] {
-        parity("residues", field(), n, k, |ratio| Ratio::Speed(ratio, 0.8, 1.0));
-        parity("GF(2⁸)", Gf256::new(), n, k, |ratio| Ratio::Speed(ratio, 1.0, 1.5));
+        parity("residues", field(), n, k);
+        parity("GF(2⁸)", Gf256::new(), n, k);
         // The peer has no wider code than AVX2, and no GFNI.
         if Backend::best() == Backend::Avx512 {
             let residues = field().with_backend(Backend::Avx2).unwrap();
-            parity("residues, held to AVX2", residues, n, k, |ratio| Ratio::Speed(ratio, 0.8, 1.0));
+            parity("residues, held to AVX2", residues, n, k);
             let bytes = Gf256::new().with_backend(Backend::Avx2).unwrap().without_gfni();
-            parity("GF(2⁸), held to AVX2", bytes, n, k, |ratio| Ratio::Speed(ratio, 1.0, 1.5));
+            parity("GF(2⁸), held to AVX2", bytes, n, k);
         }
     }
     fft();
 }
 
 /// The parity shards of a systematic code, beside reed-solomon-simd on as many bytes.
-fn parity<F: Field>(name: &str, field: F, n: usize, k: usize, judge: fn(f64) -> Ratio) {
+fn parity<F: Field>(name: &str, field: F, n: usize, k: usize) {
     let shard_bytes = size(32 << 10, 64);
     let repeats = size(200, 1);
 
@@ -139,7 +139,7 @@ fn parity<F: Field>(name: &str, field: F, n: usize, k: usize, judge: fn(f64) -> 
         &format!("systematic [{n}, {k}] encoding of {name}, 32 KiB shards"),
         speed(race.ours),
         format!("reed-solomon-simd: {}", speed(race.peer)),
-        judge(race.ratio()),
+        Ratio::Speed(race.ratio()),
     );
 }
 
@@ -160,6 +160,6 @@ fn fft() {
         &format!("a [{n}, {k}] codeword over 255 bits, by FFT"),
         time(race.ours),
         format!("by the generator matrix: {}", time(race.peer)),
-        Ratio::Plain(race.ratio()),
+        Ratio::Speed(race.ratio()),
     );
 }

@@ -23,45 +23,25 @@ fn best_of<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
     (0..ppc_benches::size(runs, 1)).map(|_| once()).fold(f64::INFINITY, f64::min)
 }
 
-/// A ratio, and how it is judged.
+/// Ours over the peer's.
 enum Ratio {
-    /// Higher is better. The ratio, the least that is wanted or 0, and the aim.
-    Speed(f64, f64, f64),
-    /// Lower is better.
-    Time(f64, f64, f64),
-    /// For the record.
-    Plain(f64),
-    /// Lower is better.
+    Speed(f64),
+    Time(f64),
     Bytes(f64),
 }
 
 fn row(work: &str, product: String, peer: String, ratio: Ratio) {
-    let verdict = |met: bool, goal: f64| {
-        if goal > 0.0 {
-            format!("{goal}×: {}", if met { "met" } else { "**missed**" })
-        } else {
-            String::new()
-        }
+    let (ratio, of) = match ratio {
+        Ratio::Speed(ratio) => (ratio, "speed"),
+        Ratio::Time(ratio) => (ratio, "time"),
+        Ratio::Bytes(ratio) => (ratio, "bytes"),
     };
-    let judged = match ratio {
-        Ratio::Speed(ratio, least, aim) => format!(
-            "{ratio:.2}× its speed | {} | {}",
-            verdict(ratio >= least, least),
-            verdict(ratio >= aim, aim)
-        ),
-        Ratio::Time(ratio, most, aim) => format!(
-            "{ratio:.2}× its time | {} | {}",
-            verdict(ratio <= most, most),
-            verdict(ratio <= aim, aim)
-        ),
-        Ratio::Bytes(ratio) => {
-            format!("{ratio:.*}× its bytes | | ", if ratio < 0.01 { 6 } else { 2 })
-        }
-        Ratio::Plain(ratio) => {
-            format!("{ratio:.*}× its speed | | ", if ratio < 100.0 { 2 } else { 0 })
-        }
+    let decimals = match ratio {
+        ..0.001 => 6,
+        ..100.0 => 2,
+        _ => 0,
     };
-    println!("| {work} | {product} | {peer} | {judged} |");
+    println!("| {work} | {product} | {peer} | {ratio:.decimals$}× its {of} |");
 }
 
 fn main() {
@@ -72,7 +52,7 @@ fn main() {
         .map_or("unknown CPU", |pair| pair.1);
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     println!("{cpu}, {cores} cores, {} backend\n", ppc_field::Backend::best());
-    println!("| work | ppc | peer | ratio | wanted | aim |\n|---|---|---|---|---|---|");
+    println!("| work | ppc | peer | ratio |\n|---|---|---|---|");
 
     let sections: [(&str, fn()); 9] = [
         ("quadratic", kernels::quadratic),

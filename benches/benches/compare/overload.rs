@@ -131,6 +131,6 @@ pub(crate) fn under_overload() {
             crowd.count(End::ToldBusy),
         ),
         format!("the best load, {} clients: {:.1}", best.clients, best.finished_per_second()),
-        Ratio::Speed(crowd.finished_per_second() / best.finished_per_second(), 0.8, 0.9),
+        Ratio::Speed(crowd.finished_per_second() / best.finished_per_second()),
     );
 }

@@ -79,7 +79,7 @@ pub(crate) fn against_aligned() {
         "`systematic` with μ = 6, for each downloaded byte",
         format!("{ours:.2} ns"),
         format!("`aligned`: {peer:.2} ns"),
-        Ratio::Time(ours / peer, 3.0, 1.5),
+        Ratio::Time(ours / peer),
     );
 
     let [lying, honest] = [true, false].map(|lies| {
@@ -99,7 +99,7 @@ pub(crate) fn against_aligned() {
         "`aligned` at n = 7 with one server lying throughout",
         format!("{ours:.3} s"),
         format!("all honest: {peer:.3} s"),
-        Ratio::Time(ours / peer, 1.5, 1.1),
+        Ratio::Time(ours / peer),
     );
 }
 
