@@ -88,8 +88,11 @@ fn every_test_in_the_paper_map_exists() {
         .flat_map(|name| files(format!("crates/ppc-{name}"), "rs"));
     let code: String = sources.map(|path| fs::read_to_string(path).unwrap()).collect();
     let map = fs::read_to_string(root().join("docs/paper.md")).unwrap();
-    let names: Vec<_> =
-        map.lines().filter_map(|line| line.strip_suffix("` |")?.rsplit('`').next()).collect();
+    let names: Vec<_> = map
+        .lines()
+        .filter_map(|line| line.strip_suffix("` |")?.rsplit('`').next())
+        .filter(|name| name.contains('_') && !name.contains(['/', '.', ':']))
+        .collect();
     assert!(names.len() > 20);
     names.iter().for_each(|name| assert!(code.contains(&format!("fn {name}()")), "{name}"));
 }

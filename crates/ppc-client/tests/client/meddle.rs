@@ -166,10 +166,15 @@ impl World {
             for number in 1..=self.servers.len() {
                 let path = damaged.join(format!("shard-{number}.ppc"));
                 let mut bytes = fs::read(&path).unwrap();
-                // The header has the manifest, and on a sealed store the key.
+                // The header ends with the manifest, the key of any seal, and a checksum.
                 let manifest = u32::from_le_bytes(bytes[16..20].try_into().unwrap()) as usize;
-                bytes[20 + manifest + 4 + if self.spec.seal.is_some() { 32 } else { 0 }] ^= 1;
-                fs::write(path, bytes).unwrap();
+                let is_in_page = |at: usize| {
+                    bytes[at] ^= 1;
+                    fs::write(&path, &bytes).unwrap();
+                    bytes[at] ^= 1;
+                    LocalServer::open(&path).is_ok()
+                };
+                assert!((24 + manifest..).step_by(4).take(64).any(is_in_page));
             }
         }
         self.open("damaged", shard)
