@@ -3,6 +3,7 @@
 
 mod commands;
 mod delivery;
+pub mod embed;
 mod failure;
 mod flags;
 mod formula;

@@ -1,0 +1,100 @@
+//! Survey each input, merge the surveys, encode each input as a part, and commit the parts.
+
+use std::path::PathBuf;
+
+use itertools::Itertools;
+use ppc_store::{Commit, PartEncoder, Receipt, Schema, Survey, find_shards};
+
+use crate::{
+    embed::{Keywords, TableSource, UNUSED, keywords::parse},
+    failure::{Failure, Result},
+    terminal::Terminal,
+};
+
+/// The steps of one `encode`.
+#[derive(Debug)]
+pub struct Encoding {
+    /// The store's location.
+    pub out: PathBuf,
+    /// The flags of `encode`, with that location as `out`.
+    pub keywords: Keywords,
+}
+
+impl Encoding {
+    /// Tells of a mistake before any input is read.
+    ///
+    /// # Errors
+    ///
+    /// If the flags are wrong, or a store is in the way.
+    pub fn check(&self) -> Result {
+        parse!(Encode, self.keywords, [UNUSED]).params()?;
+        let shards = find_shards(&self.out)?.unwrap_or_default();
+        match shards.first() {
+            Some(shard) if !self.keywords.is_on("force") => Err(Failure::new(
+                format!("{} already exists", shard.display()),
+                "choose another --out, or replace the store with --force",
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// Surveys one input. The first chooses the columns, and each other is given the first's survey.
+    ///
+    /// # Errors
+    ///
+    /// If the input cannot be read, or lacks a column of the first.
+    pub fn survey(
+        &self,
+        input: TableSource,
+        first: Option<&[u8]>,
+        terminal: &Terminal,
+    ) -> Result<Vec<u8>> {
+        let encode = parse!(Encode, self.keywords, [UNUSED]);
+        let mut table = input.open(&encode.reading, terminal)?;
+        let survey = match first {
+            None => encode.survey(&mut table, terminal)?,
+            Some(first) => Survey::like(&mut table, &Survey::from_json(first)?)?,
+        };
+        Ok(survey.to_json())
+    }
+
+    /// The schema that holds all inputs.
+    ///
+    /// # Errors
+    ///
+    /// If there is no survey, or the flags do not suit the whole table.
+    pub fn schema(&self, surveys: &[Vec<u8>], terminal: &Terminal) -> Result<Vec<u8>> {
+        let encode = parse!(Encode, self.keywords, [UNUSED]);
+        let each = surveys.iter().map(|survey| Survey::from_json(survey));
+        let whole = each.reduce(|all, next| all?.merge(next?));
+        let whole = whole.ok_or_else(|| Failure::new("there is no input to encode", None))??;
+        Ok(Schema::new(&encode.draft(&whole, terminal)?)?.to_json())
+    }
+
+    /// Encodes one input as a part, and returns its receipt. Each call writes files of its own, so a
+    /// scheduler may repeat it.
+    ///
+    /// # Errors
+    ///
+    /// If the input no longer fits the schema, or the files cannot be written.
+    pub fn part(&self, input: TableSource, schema: &[u8], terminal: &Terminal) -> Result<Vec<u8>> {
+        let encode = parse!(Encode, self.keywords, [UNUSED]);
+        let schema = Schema::from_json(schema)?;
+        let mut table = input.open(&encode.reading, terminal)?;
+        let encoder = PartEncoder::new(&mut table, &schema).with_stop(terminal.stop());
+        Ok(encoder.write_to(&self.out)?.to_json())
+    }
+
+    /// Makes a store of the parts, in the order of their receipts, and returns its shards.
+    ///
+    /// # Errors
+    ///
+    /// If a part's file is missing, a store is in the way, or a shard cannot be written.
+    pub fn commit(&self, schema: &[u8], receipts: &[Vec<u8>]) -> Result<Vec<PathBuf>> {
+        let schema = Schema::from_json(schema)?;
+        let receipts: Vec<_> = receipts.iter().map(|one| Receipt::from_json(one)).try_collect()?;
+        let commit = Commit::new(&schema, &receipts).with_overwrite(self.keywords.is_on("force"));
+        commit.write_to(&self.out)?;
+        Ok(find_shards(&self.out)?.unwrap_or_default())
+    }
+}
