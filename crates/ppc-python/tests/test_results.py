@@ -19,7 +19,7 @@ def test_each_library_gets_exact_decimals_as_often_as_it_asks():
     assert pyarrow.table(result).to_pydict() == expected
     assert result.to_pandas().to_dict("list") == expected
     assert result.to_polars().to_dict(as_series=False) == expected
-    assert duckdb.sql("SELECT sum(value) FROM result").fetchone() == (Decimal("0.3"),)
+    assert duckdb.sql("SELECT sum(value) FROM result").fetchall() == [(Decimal("0.3"),)]
 
 
 def test_floats_are_the_results_alone():

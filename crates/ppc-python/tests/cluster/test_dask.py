@@ -65,8 +65,8 @@ def test_inputs_with_their_own_scales_and_values_make_one_store(new_location, tm
 
 def test_a_frame_with_empty_partitions_is_encoded_and_sealed(new_location):
     whole = table(1000)
-    frame = dask.dataframe.from_pandas(whole, npartitions=4)
-    shards = ppc.dask.encode(frame[frame.index >= 300], new_location(), seal="totals", shards=7)
+    frame = dask.dataframe.from_pandas(whole.assign(n=range(1000)), npartitions=4)
+    shards = ppc.dask.encode(frame[frame.n >= 300], new_location(), seal="totals", shards=7)
     total = ppc.dask.query("a*b", shards, sum=True).compute()
     assert values(total) == [(whole.a * whole.b)[300:].sum()]
 

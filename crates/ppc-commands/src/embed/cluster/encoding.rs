@@ -28,7 +28,9 @@ impl Encoding {
     /// If the flags are wrong, or a store is in the way.
     pub fn check(&self) -> Result {
         parse!(Encode, self.keywords, [UNUSED]).params()?;
-        let shards = find_shards(&self.out)?.unwrap_or_default();
+        // Only the first shard's place is looked at. The commit checks them all.
+        let first = self.out.to_string_lossy().replace("{shard}", "1");
+        let shards = find_shards(first)?.unwrap_or_default();
         match shards.first() {
             Some(shard) if !self.keywords.is_on("force") => Err(Failure::new(
                 format!("{} already exists", shard.display()),
