@@ -93,7 +93,7 @@ def predict(
     result = query(formulas, urls, digits=digits, **flags)
 
     scores = result.to_numpy().reshape(len(result), len(polynomials))
-    gaps = numpy.isnan(scores).any(axis=1)
+    gaps = numpy.asarray(numpy.isnan(scores).any(axis=1))
     if method == "predict" and not flags.get("quiet"):
         close = numpy.sum(folded.margins(scores[~gaps]) < float(result.report["max_error"]))
         if close:

@@ -6,8 +6,9 @@ import subprocess
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from decimal import Decimal
+from pathlib import Path
 
 import dask.dataframe
 import numpy
@@ -84,13 +85,16 @@ def test_a_worker_that_dies_in_a_secure_encode_changes_no_value(cluster, new_loc
     marks = str(tmp_path)
 
     def load(number):
-        # An input is loaded once for its survey and once for its part. The last one's second load
-        # ends its worker, whose finished parts are then encoded again, with other pads.
-        with open(f"{marks}/{number}", "a") as mark:
-            mark.write(".")
-        if number >= 6 and os.path.getsize(mark.name) == 2 and len(os.listdir(marks)) == 8:
-            os.mkdir(f"{marks}/killed")
-            os._exit(1)
+        # An input is loaded once for its survey and once for its part. The first worker to come to
+        # its third part dies. The parts that it has finished are encoded again, with other pads.
+        folder = Path(marks)
+        if (folder / f"surveyed-{number}").exists():
+            (folder / f"{os.getpid()}-{number}").touch()
+        (folder / f"surveyed-{number}").touch()
+        if len(list(folder.glob(f"{os.getpid()}-*"))) == 3:
+            with suppress(FileExistsError):
+                (folder / "killed").mkdir()
+                os._exit(1)
         return whole[500 * number : 500 * (number + 1)]
 
     out = new_location()
