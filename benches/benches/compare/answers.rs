@@ -19,14 +19,6 @@ fn megabytes(bytes: f64) -> String {
     format!("{:.1} MB", bytes / 1e6)
 }
 
-/// The bytes that a query downloads, as its report counts them.
-fn download_bytes(site: &Site, arguments: &str) -> f64 {
-    peers::run(&mut site.query(&format!("{arguments} --report report.json")));
-    let report = fs::read_to_string(site.path("report.json")).unwrap();
-    let rest = report.split_once("\"download_bytes\": ").unwrap().1;
-    rest.split(',').next().unwrap().parse().unwrap()
-}
-
 fn last_line(path: &Path) -> String {
     let text = fs::read_to_string(path).unwrap();
     text.lines().last().unwrap().trim_end_matches('0').into()
@@ -42,9 +34,9 @@ pub(crate) fn against_the_table() {
     let first = (0..size(5, 1)).map(|_| first_total()).fold(f64::INFINITY, f64::min);
     let total = last_line(&site.path("ppc.csv"));
     let later = time(5, || site.query("x1*x2-3*x8 --sum"));
-    let total_bytes = download_bytes(&site, "@formula.txt --sum");
-    let rounded_bytes = download_bytes(&site, "@formula.txt --digits 6");
-    let exact_bytes = download_bytes(&site, "@formula.txt --scheme aligned");
+    let total_bytes = site.traffic("@formula.txt --sum").down;
+    let rounded_bytes = site.traffic("@formula.txt --digits 6").down;
+    let exact_bytes = site.traffic("@formula.txt --scheme aligned").down;
     if !measuring() {
         return;
     }
@@ -53,8 +45,7 @@ pub(crate) fn against_the_table() {
     let result = site.path("duckdb.csv");
     let sum =
         format!("COPY (SELECT sum({}) FROM t) TO '{}'", quadratic_formula(8), result.display());
-    let copy = format!("COPY t TO '{}' (FORMAT parquet, COMPRESSION zstd)", parquet.display());
-    let times = peers::duckdb(&[vec![site.load(), copy], vec![sum; 5]].concat());
+    let times = peers::duckdb(&[vec![site.load(), site.to_parquet()], vec![sum; 5]].concat());
     let sum = times[2..].iter().copied().fold(f64::INFINITY, f64::min);
     assert_eq!(total, last_line(&result), "the totals differ");
 
@@ -100,14 +91,7 @@ pub(crate) fn against_the_table() {
 pub(crate) fn seals_and_parts() {
     let mut site = table();
     peers::run(&mut site.command("encode table.csv --out sealed --seal rows"));
-    let text = fs::read_to_string(site.path("table.csv")).unwrap();
-    let lines: Vec<_> = text.lines().collect();
-    for (number, part) in lines[1..].chunks(size(2000, 50)).enumerate() {
-        fs::write(site.path("part.csv"), [&lines[..1], part, &[""]].concat().join("\n")).unwrap();
-        let arguments =
-            if number == 0 { "encode part.csv --out parts" } else { "append part.csv parts" };
-        peers::run(&mut site.command(arguments));
-    }
+    site.encode_in_parts(size(2000, 50));
 
     let mut results = Vec::new();
     let [plain, sealed, parts] = ["store", "sealed", "parts"].map(|store| {

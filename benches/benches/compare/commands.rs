@@ -3,8 +3,6 @@
 use std::{
     fs::{self, File},
     io::Write,
-    process::{Child, Command},
-    time::Duration,
 };
 
 use ppc_benches::{measuring, quadratic_formula, size};
@@ -78,59 +76,4 @@ pub(crate) fn against_duckdb() {
         format!("writing and syncing as many bytes: {}", seconds(disk)),
         Ratio::Speed(disk / encode),
     );
-}
-
-/// The most memory that a live process has had, in MiB. Only Linux tells.
-fn peak(child: &Child) -> Option<u64> {
-    let status = fs::read_to_string(format!("/proc/{}/status", child.id())).ok()?;
-    Some(
-        status
-            .lines()
-            .find_map(|line| line.strip_prefix("VmHWM:"))?
-            .split_whitespace()
-            .next()?
-            .parse::<u64>()
-            .ok()?
-            / 1024,
-    )
-}
-
-/// The seconds that a live process has spent outside the kernel, which Linux counts in hundredths.
-fn user_time(child: &Child) -> Option<f64> {
-    let stat = fs::read_to_string(format!("/proc/{}/stat", child.id())).ok()?;
-    Some(stat.rsplit_once(") ")?.1.split(' ').nth(11)?.parse::<f64>().ok()? / 100.0)
-}
-
-/// A command's time, with its own CPU time and its peak memory as last seen before it ended.
-fn watch(mut command: Command, rows: usize) -> String {
-    let mut memory = 0;
-    let mut user = 0.0;
-    let seconds = best_of(1, || {
-        let mut child = command.spawn().unwrap();
-        while child.try_wait().unwrap().is_none() {
-            memory = peak(&child).unwrap_or(memory);
-            user = user_time(&child).unwrap_or(user);
-            std::thread::sleep(Duration::from_millis(2));
-        }
-        assert!(child.wait().unwrap().success());
-    });
-    format!(
-        "{:.0} ns a row ({:.0} of CPU), {memory} MiB",
-        1e9 * seconds / rows as f64,
-        1e9 * user / rows as f64
-    )
-}
-
-pub(crate) fn scaling() {
-    println!("\n| rows | columns | `encode` | `query` | `serve` |\n|---|---|---|---|---|");
-    for (rows, columns) in [(1_000_000, 8), (10_000_000, 8), (1_000_000, 64), (10_000_000, 64)] {
-        let rows = size(rows, rows / 100_000);
-        let mut site = Site::new(rows, columns);
-        let encode = watch(site.encode(), rows);
-        fs::remove_file(site.path("table.csv")).unwrap();
-        site.serve("store");
-        let query = watch(site.query("@formula.txt"), rows);
-        let serve = site.servers.iter().filter_map(|server| peak(&server.0)).max().unwrap_or(0);
-        println!("| {rows} | {columns} | {encode} | {query} | {serve} MiB |");
-    }
 }

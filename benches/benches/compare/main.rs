@@ -1,15 +1,20 @@
 //! The product beside its peers, in one run: `cargo bench -p ppc-benches --bench compare`.
 //!
 //! Name sections after `--` to run only those. Under `cargo test` it runs once on tiny input, without
-//! Plonky3 and DuckDB.
+//! Plonky3, DuckDB, SeaweedFS and Python.
 
 mod answers;
+mod chart;
 mod commands;
 mod kernels;
+mod objects;
 mod overload;
 mod peers;
+mod python;
+mod scaling;
 mod schemes;
 mod site;
+mod widths;
 
 use std::time::Instant;
 
@@ -54,16 +59,19 @@ fn main() {
     println!("{cpu}, {cores} cores, {} backend\n", ppc_field::Backend::best());
     println!("| work | ppc | peer | ratio |\n|---|---|---|---|");
 
-    let sections: [(&str, fn()); 9] = [
+    let sections: [(&str, fn()); 12] = [
         ("quadratic", kernels::quadratic),
         ("codes", kernels::codes),
         ("duckdb", commands::against_duckdb),
         ("answers", answers::against_the_table),
         ("stores", answers::seals_and_parts),
+        ("objects", objects::against_local_files),
+        ("python", python::against_the_command),
         ("overload", overload::under_overload),
         ("schemes", schemes::against_aligned),
         ("lists", schemes::long_lists),
-        ("scaling", commands::scaling),
+        ("scaling", scaling::tenfold),
+        ("widths", widths::bytes_moved),
     ];
     let named: Vec<_> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();

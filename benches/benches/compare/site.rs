@@ -15,8 +15,20 @@ use crate::{best_of, peers};
 pub(crate) struct Site {
     ppc: PathBuf,
     folder: tempfile::TempDir,
-    /// Each with its URL.
-    pub(crate) servers: Vec<(Child, String)>,
+    pub(crate) servers: Vec<Serving>,
+    columns: usize,
+    /// Variables that every command gets.
+    pub(crate) environment: Vec<(String, String)>,
+}
+
+pub(crate) struct Serving {
+    pub(crate) process: Child,
+    url: String,
+}
+
+pub(crate) struct Traffic {
+    pub(crate) up: f64,
+    pub(crate) down: f64,
 }
 
 impl Site {
@@ -25,6 +37,8 @@ impl Site {
             ppc: peers::ppc(),
             folder: tempfile::tempdir_in(peers::scratch()).unwrap(),
             servers: Vec::new(),
+            columns,
+            environment: Vec::new(),
         };
         let table = File::create(site.path("table.csv")).unwrap();
         write_table(&table, rows, columns);
@@ -40,6 +54,7 @@ impl Site {
     pub(crate) fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(&self.ppc);
         command.arg("--quiet").args(arguments.split(' ')).current_dir(&self.folder);
+        command.envs(self.environment.iter().cloned());
         command
     }
 
@@ -49,33 +64,75 @@ impl Site {
         self.command("encode table.csv --out store")
     }
 
+    /// Stores the table in `parts`, by appending so many rows at a time.
+    pub(crate) fn encode_in_parts(&self, rows: usize) {
+        let mut lines = BufReader::new(File::open(self.path("table.csv")).unwrap()).lines();
+        let header = lines.next().unwrap().unwrap();
+        let mut arguments = "encode part.csv --out parts";
+        loop {
+            let part: Vec<_> = lines.by_ref().take(rows).map(Result::unwrap).collect();
+            if part.is_empty() {
+                return;
+            }
+            fs::write(self.path("part.csv"), format!("{header}\n{}\n", part.join("\n"))).unwrap();
+            peers::run(&mut self.command(arguments));
+            arguments = "append part.csv parts";
+        }
+    }
+
     /// Serves a store, in place of any other.
     pub(crate) fn serve(&mut self, store: &str) {
+        self.serve_with(store, "");
+    }
+
+    /// `flags` are empty, or start with a space.
+    pub(crate) fn serve_with(&mut self, store: &str, flags: &str) {
         self.stop();
         for number in 1..=5 {
-            let mut command =
-                self.command(&format!("serve {store}/shard-{number}.ppc --listen 127.0.0.1:0"));
-            self.servers.push((
-                command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap(),
-                String::new(),
-            ));
-            let (child, url) = self.servers.last_mut().unwrap();
-            BufReader::new(child.stdout.take().unwrap()).read_line(url).unwrap();
-            *url = url.trim().replace("listening on ", "");
+            let arguments = format!("serve {store}/shard-{number}.ppc --listen 127.0.0.1:0{flags}");
+            let mut command = self.command(&arguments);
+            let mut process = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+            let mut line = String::new();
+            let _ = BufReader::new(process.stdout.take().unwrap()).read_line(&mut line);
+            self.servers.push(Serving { process, url: line.trim().replace("listening on ", "") });
         }
+    }
+
+    pub(crate) fn urls(&self) -> impl Iterator<Item = &str> {
+        self.servers.iter().map(|server| server.url.as_str())
+    }
+
+    /// The bytes that a query moves, as its report counts them.
+    pub(crate) fn traffic(&self, arguments: &str) -> Traffic {
+        peers::run(&mut self.query(&format!("{arguments} --report report.json")));
+        let report = fs::read_to_string(self.path("report.json")).unwrap();
+        let number = |key: &str| {
+            let rest = report.split_once(&format!("\"{key}\": ")).unwrap().1;
+            rest.split([',', '\n']).next().unwrap().parse().unwrap()
+        };
+        Traffic { up: number("upload_bytes"), down: number("download_bytes") }
+    }
+
+    /// DuckDB's statement that writes the loaded table to `table.parquet`.
+    pub(crate) fn to_parquet(&self) -> String {
+        let path = self.path("table.parquet");
+        format!("COPY t TO '{}' (FORMAT parquet, COMPRESSION zstd)", path.display())
     }
 
     pub(crate) fn query(&self, arguments: &str) -> Command {
         let _ = fs::remove_file(self.path("ppc.csv"));
         let mut command = self.command(&format!("query {arguments} --output ppc.csv"));
-        command.args(self.servers.iter().map(|server| &server.1));
+        command.args(self.urls());
         command
     }
 
-    /// DuckDB's statement that loads the table, with its 8 columns as exact decimals.
+    /// DuckDB's statement that loads the table, with its columns as exact decimals.
     pub(crate) fn load(&self) -> String {
-        let types: Vec<_> =
-            names(8).as_slice().iter().map(|name| format!("'{name}': 'DECIMAL(5,2)'")).collect();
+        let types: Vec<_> = names(self.columns)
+            .as_slice()
+            .iter()
+            .map(|name| format!("'{name}': 'DECIMAL(5,2)'"))
+            .collect();
         format!(
             "CREATE OR REPLACE TABLE t AS SELECT * FROM read_csv('{}', header = true, columns = {{{}}})",
             self.path("table.csv").display(),
@@ -84,8 +141,8 @@ impl Site {
     }
 
     fn stop(&mut self) {
-        for (mut child, _) in self.servers.drain(..) {
-            let _ = child.kill().and_then(|()| child.wait());
+        for Serving { mut process, .. } in self.servers.drain(..) {
+            let _ = process.kill().and_then(|()| process.wait());
         }
     }
 }

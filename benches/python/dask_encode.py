@@ -1,8 +1,6 @@
 """Times `ppc.dask.encode` on one worker and on two, each held to one thread.
 
-    python benches/dask_encode.py [ROWS]
-
-It needs a release build of the package with its extra `dask`. All files are in /dev/shm.
+It takes the number of rows, and prints the two times in seconds. All files are in /dev/shm.
 """
 
 import os
@@ -54,15 +52,13 @@ def pin(core: int) -> None:
 
 
 def main() -> None:
-    rows = int(sys.argv[1]) if len(sys.argv) > 1 else 8_000_000
+    rows = int(sys.argv[1])
     os.environ["RAYON_NUM_THREADS"] = "1"
     with tempfile.TemporaryDirectory(dir="/dev/shm") as name:
         folder = Path(name)
         paths = write_inputs(folder, rows)
         one, two = (best_seconds(workers, paths, folder / "store") for workers in (1, 2))
-    print(
-        f"{rows} rows of 8 columns: {one:.2f} s on one worker, {two:.2f} s on two, {one / two:.2f}x"
-    )
+    print(one, two)
 
 
 if __name__ == "__main__":
