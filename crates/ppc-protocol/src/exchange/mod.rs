@@ -28,7 +28,9 @@
 
 mod catalog;
 mod check;
+mod cut;
 mod envelope;
+mod fetched;
 pub(crate) mod error;
 mod home;
 pub mod mask;
@@ -38,6 +40,7 @@ mod parts;
 mod quote;
 mod request;
 mod rounding;
+mod running;
 mod session;
 mod sums;
 mod target;
@@ -56,4 +59,4 @@ pub use rounding::pack_top_bits;
 pub use session::{DecodedRows, DecodedTotals, Exchange};
 pub use sums::MonomialSums;
 pub use target::Target;
-pub use totals::RunningSums;
+pub use running::RunningSums;

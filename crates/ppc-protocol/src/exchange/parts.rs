@@ -125,13 +125,6 @@ impl PartMap {
     }
 }
 
-/// `range` in pieces of `size`.
-pub(super) fn pieces(range: Range<u64>, size: u64) -> impl Iterator<Item = Range<u64>> + Clone {
-    let Range { start, end } = range;
-    (0..(end - start).div_ceil(size))
-        .map(move |i| start + i * size..end.min(start + (i + 1) * size))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,7 +1,5 @@
 //! One scheme fitted to an order: the residues, the servers, the requests and their cost.
 
-use std::ops::Range;
-
 use num_bigint::BigUint;
 use num_rational::BigRational;
 use ppc_field::ResidueSystem;
@@ -9,10 +7,10 @@ use ppc_poly::Monomial;
 
 use super::{
     catalog::{Access, Catalog},
+    cut::Cut,
     envelope,
-    home::Fetched,
+    fetched::Fetched,
     order::Order,
-    parts::pieces,
     rounding::{Rounding, packed_len},
     totals::{Totals, Window},
 };
@@ -21,15 +19,12 @@ use crate::{
     limits::Limit,
     plan::{Estimate, Schedule, Traffic},
     query::size::{self, WORD},
-    wire::Batch,
 };
 
 /// The most sums of monomials that a server keeps for one request.
 pub(super) const MAX_MONOMIAL_SUMS: u64 = 1 << 23;
 /// The most rows in one request for totals.
 const MAX_TOTAL_ROWS: u64 = 1 << 24;
-/// The most values that a client decodes from one batch of several results.
-const MAX_BATCH_VALUES: u64 = 1 << 21;
 
 /// Where the work is done.
 #[derive(Clone, Debug)]
@@ -55,61 +50,6 @@ pub(super) struct Terms {
     pub(super) results_per_period: u64,
     pub(super) rate: BigRational,
     pub(super) traffic: Traffic,
-}
-
-/// How the stripes that are asked for are cut into requests.
-#[derive(Clone, Debug)]
-pub(super) struct Cut {
-    pub(super) stripes: Range<u64>,
-    pub(super) period: u64,
-    segment: u64,
-    batch: u64,
-}
-
-impl Cut {
-    /// The whole periods that hold the order's rows. The table's end may cut the last one short.
-    fn new(catalog: &Catalog, order: &Order, period: u64, segment: u64, batch: u64) -> Self {
-        let rows = order.padded_rows(catalog);
-        let period_rows = period * catalog.params.data_shards() as u64;
-        let end = catalog.parts.stripes().min(rows.end.div_ceil(period_rows) * period);
-        Self { stripes: rows.start / period_rows * period..end, period, segment, batch }
-    }
-
-    /// The same in smaller pieces, if many results would make a batch too large to decode at once.
-    fn for_results(self, catalog: &Catalog, results: usize) -> Self {
-        if results == 1 {
-            return self;
-        }
-        let values = self.period * (catalog.params.data_shards() * results) as u64;
-        let periods = (MAX_BATCH_VALUES / values).max(1);
-        let segment = self.segment.min(self.period << (periods / 8).max(1).ilog2());
-        Self { segment, batch: self.batch.min(periods * self.period) / segment * segment, ..self }
-    }
-
-    pub(super) fn batches(&self) -> impl Iterator<Item = Batch> + Clone + use<> {
-        let segment = self.segment;
-        pieces(self.stripes.clone(), self.batch).map(move |stripes| Batch::new(stripes, segment))
-    }
-
-    pub(super) fn has(&self, batch: &Batch) -> bool {
-        let Range { start, end } = batch.stripes();
-        batch.segment_len() == self.segment
-            && self.stripes.contains(&start)
-            && (start - self.stripes.start).is_multiple_of(self.batch)
-            && end == self.stripes.end.min(start + self.batch)
-    }
-
-    fn len(&self) -> u64 {
-        self.stripes.end - self.stripes.start
-    }
-
-    fn requests(&self) -> u128 {
-        self.len().div_ceil(self.batch).into()
-    }
-
-    fn periods(&self) -> u64 {
-        self.len().div_ceil(self.period)
-    }
 }
 
 /// The fewest primes that the order allows, for sums of `addends` rows.

@@ -9,10 +9,6 @@ pub(crate) mod sum_type;
 pub(crate) mod tally;
 pub(crate) mod template;
 pub(crate) mod windows;
-#[allow(unused_imports)]
-pub(crate) mod sums {
-    pub(crate) use super::rounds::RoundsQuery as Sums;
-}
 
 use std::hash::{Hash, Hasher};
 

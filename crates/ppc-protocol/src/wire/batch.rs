@@ -34,7 +34,7 @@ impl Batch {
 }
 
 /// `range` in pieces of `size`.
-pub(super) fn pieces(range: Range<u64>, size: u64) -> impl Iterator<Item = Range<u64>> + Clone {
+pub(crate) fn pieces(range: Range<u64>, size: u64) -> impl Iterator<Item = Range<u64>> + Clone {
     (0..(range.end - range.start).div_ceil(size))
         .map(move |i| range.start + i * size..range.end.min(range.start + (i + 1) * size))
 }

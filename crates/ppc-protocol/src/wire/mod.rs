@@ -31,6 +31,7 @@ mod requests;
 mod session;
 
 pub use batch::Batch;
+pub(crate) use batch::pieces;
 pub use request::Request;
 pub use requests::Requests;
 pub use session::Session;

@@ -14,7 +14,8 @@ use crate::{
     error::ensure,
     exchange::{
         envelope::{Address, ClassId, put_count, put_list},
-        home::{Computation, Fetched, Home},
+        fetched::Fetched,
+        home::{Computation, Home},
         outbox::{AnswerSize, Contents, Outbox},
         quote::Quote,
         target::Target,

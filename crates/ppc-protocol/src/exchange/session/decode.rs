@@ -17,7 +17,7 @@ use crate::{
         rounding::{Rounding, unpack},
         target::Target,
         terms::Method,
-        totals::RunningSums,
+        running::RunningSums,
     },
     wire::{Batch, Session},
 };
