@@ -8,6 +8,7 @@ mod failure;
 mod flags;
 mod formula;
 mod input;
+mod notices;
 mod output;
 mod selection;
 mod shard_paths;

@@ -1,12 +1,13 @@
-//! From the flags that name columns to the library's choice, and from its notices to the terminal.
+//! From the flags that name columns to the library's choice.
 
 use ppc_poly::Names;
-use ppc_store::{Choice, Notice, Survey};
+use ppc_store::{Choice, Survey};
 use ppc_table::Table;
 
 use crate::{
-    failure::{Failure, Result, setting_flags, table_help},
+    failure::{Failure, Result},
     flags::ColumnFlags,
+    notices::tell,
     terminal::Terminal,
 };
 
@@ -21,14 +22,6 @@ pub(crate) struct Needs {
 
 pub(crate) fn names(table: &Table) -> Names {
     Names::new(table.columns().iter().map(|column| column.name()))
-}
-
-pub(crate) fn announce(notices: &[ppc_table::Notice], terminal: &Terminal) {
-    for notice in notices {
-        let flags =
-            notice.setting().map(|setting| format!(" (override with {})", setting_flags(setting)));
-        terminal.notice(format!("{notice}{}", flags.unwrap_or_default()));
-    }
 }
 
 /// The columns in some comma-separated lists. A whole argument may be one name with commas in it.
@@ -47,18 +40,6 @@ fn find(names: &Names, flag: &str, lists: &[String]) -> Result<Vec<usize>> {
         }
     }
     Ok(found)
-}
-
-/// Says a notice, with the flag that overrides it.
-pub(crate) fn tell(notice: &Notice, terminal: &Terminal) {
-    let help = match notice {
-        Notice::Reading(guess) => return announce(std::slice::from_ref(guess), terminal),
-        Notice::Index(_) => Some("override with --select".into()),
-        Notice::Faulty(error) | Notice::TextCategory(error) => table_help(error),
-        _ => None,
-    };
-    terminal
-        .notice(format!("{notice}{}", help.map(|help| format!(" ({help})")).unwrap_or_default()));
 }
 
 /// Chooses the columns to store, and tells the user of the others.

@@ -5,7 +5,7 @@ use ppc_store::{Appender, Committed};
 use ppc_table::Table;
 
 use super::encode::tell_of_blanks;
-use crate::{failure::Result, flags::TableFlags, selection, terminal::Terminal};
+use crate::{failure::Result, flags::TableFlags, notices, terminal::Terminal};
 
 #[derive(Args)]
 pub(crate) struct Append {
@@ -51,7 +51,7 @@ impl Append {
 
 /// Says what follows from new rows.
 pub(crate) fn tell_of(committed: &Committed, terminal: &Terminal) {
-    committed.notices().iter().for_each(|notice| selection::tell(notice, terminal));
+    committed.notices().iter().for_each(|notice| notices::tell(notice, terminal));
     tell_of_blanks(committed.blanked_rows(), terminal);
     // This is no failure: a script that took it for one would add the rows twice.
     for error in committed.unfinished() {

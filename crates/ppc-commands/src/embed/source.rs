@@ -11,7 +11,7 @@ use crate::{
     flags::TableFlags,
     formula::Formula,
     input::read_text,
-    selection,
+    notices,
     terminal::Terminal,
 };
 
@@ -41,7 +41,7 @@ impl TableSource {
             Self::Batches(batches) => Table::from_arrow(batches, &options)?,
         };
         drop(spinner);
-        selection::announce(table.notices(), terminal);
+        notices::announce(table.notices(), terminal);
         Ok(table)
     }
 }

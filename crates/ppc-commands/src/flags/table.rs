@@ -5,7 +5,7 @@ use ppc_table::{DecimalMark, Options, Quotes, Table};
 
 use crate::{
     failure::{Failure, Result},
-    selection,
+    notices,
     terminal::Terminal,
 };
 
@@ -158,7 +158,7 @@ impl TableFlags {
         };
         drop(spinner);
         let table = table.map_err(|error| Failure::from(error).within(path.display()))?;
-        selection::announce(table.notices(), terminal);
+        notices::announce(table.notices(), terminal);
         Ok(table)
     }
 }

@@ -31,7 +31,6 @@ mod check;
 mod cut;
 mod envelope;
 mod fetched;
-pub(crate) mod error;
 mod home;
 pub mod mask;
 mod order;
@@ -49,7 +48,6 @@ mod totals;
 
 pub use catalog::{Access, Catalog};
 pub use envelope::{Address, ClassId, Commitment};
-pub use error::ExchangeError;
 pub use order::Order;
 pub use outbox::{Call, Outbox};
 pub use parts::{PartMap, Run};
@@ -60,3 +58,5 @@ pub use session::{DecodedRows, DecodedTotals, Exchange};
 pub use sums::MonomialSums;
 pub use target::Target;
 pub use running::RunningSums;
+
+pub use crate::error::ExchangeError;

@@ -5,7 +5,7 @@ use num_rational::BigRational;
 use ppc_field::ResidueSystem;
 use ppc_poly::Polynomial;
 
-use super::{catalog::Catalog, error::ExchangeError};
+use super::{ExchangeError, catalog::Catalog};
 use crate::{Error, Task, error::check_range};
 
 /// All that is public about an exchange: a [`Task`], and the form of the answer.

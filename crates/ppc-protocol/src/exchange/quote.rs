@@ -7,7 +7,7 @@ use ppc_field::ResidueSystem;
 
 use super::{
     catalog::{Access, Catalog},
-    error::ExchangeError,
+    ExchangeError,
     order::Order,
     parts::PartMap,
     rounding::Rounding,

@@ -1,4 +1,4 @@
-/// Why an [`Exchange`](super::Exchange) cannot take place.
+/// Why an [`Exchange`](crate::exchange::Exchange) cannot take place.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ExchangeError {

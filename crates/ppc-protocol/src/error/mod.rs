@@ -1,5 +1,8 @@
+mod exchange;
+
 use std::fmt;
 
+pub use exchange::ExchangeError;
 use num_bigint::BigUint;
 
 use crate::{
@@ -123,7 +126,7 @@ pub enum Error {
     Polynomial(#[from] ppc_poly::Error),
     /// An exchange of version 2 failed.
     #[error(transparent)]
-    Exchange(#[from] crate::exchange::error::ExchangeError),
+    Exchange(#[from] ExchangeError),
 }
 
 /// What a scheme needs and the task does not give.
