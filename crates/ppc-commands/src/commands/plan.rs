@@ -263,7 +263,8 @@ impl Plan {
 
 fn trade_text(trade: &[Quote]) -> String {
     let row = |quote: &Quote| {
-        let (params, shard) = (quote.params(), quote.shard_bytes());
+        let params = quote.params();
+        let shard = quote.shard_bytes();
         Some(vec![
             params.data_shards().to_string(),
             quote.kind().to_string(),

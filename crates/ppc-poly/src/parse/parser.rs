@@ -194,7 +194,8 @@ impl<'s, 'a> Parser<'s, 'a> {
         if self.depth > MAX_NESTING {
             return Err(self.here(format!("the nesting is past the limit of {MAX_NESTING} levels")));
         }
-        let (start, mut negate) = (self.next.span.start, false);
+        let start = self.next.span.start;
+        let mut negate = false;
         while matches!(self.next.token, Token::Plus | Token::Minus) {
             negate ^= self.advance()? == Token::Minus;
         }
