@@ -135,6 +135,7 @@ impl Client {
     }
 
     /// Whether [`Client::step_back`] would.
+    #[doc(hidden)]
     pub fn can_step_back(&self) -> bool {
         self.older_generation().is_some()
     }

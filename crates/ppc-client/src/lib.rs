@@ -18,6 +18,8 @@ pub use connect::Client;
 pub use error::Error;
 pub use options::QueryOptions;
 pub use ppc_server::{Failure, FailureKind, LocalServer, Server};
-pub use query::{Line, Portion, Query, Row, Ticket};
+pub use query::{Line, Query, Row};
+#[doc(hidden)]
+pub use query::{Portion, Ticket};
 pub use question::{Question, Total};
 pub use report::{Fault, Incident, Report};

@@ -67,6 +67,7 @@ pub enum Error {
 
 impl Error {
     /// Whether it would help to store a column as a category.
+    #[doc(hidden)]
     pub fn needs_category(&self) -> bool {
         match self {
             Self::Parse(error) => error.needs_category,

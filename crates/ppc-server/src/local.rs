@@ -36,6 +36,7 @@ struct Admitted<'a> {
 
 impl LocalServer {
     /// The most bytes that the clear pages of one request may have.
+    #[doc(hidden)]
     pub const MAX_CLEAR_BYTES: usize = answer::MAX_CLEAR_BYTES;
 
     /// Serves an open shard file.

@@ -23,6 +23,7 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 /// place is waited for, and stays. The work that they belong to fails, if the process goes on.
 ///
 /// This is for a process that was told to end. Call it from a thread, not from a signal handler.
+#[doc(hidden)]
 pub fn remove_staging() {
     let _nothing_new = making();
     let live: Vec<_> = lock(&LIVE).iter().filter_map(Weak::upgrade).collect();

@@ -12,6 +12,7 @@ use zeroize::Zeroizing;
 /// anything that can be asked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Seal {
     /// A result for each row, and totals.
     Rows,

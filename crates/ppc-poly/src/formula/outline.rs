@@ -72,6 +72,7 @@ impl Outline {
     }
 
     /// Like [`Outline::columns`], but with those that cancel, as `x` does in `x - x + y`.
+    #[doc(hidden)]
     pub fn mentioned(&self) -> &[usize] {
         &self.mentioned
     }

@@ -42,7 +42,7 @@ impl Catalog {
     ///
     /// # Errors
     ///
-    /// As [`PartMap::new`].
+    /// If there is no part, or the rows are past [`MAX_ROWS`](crate::plan::MAX_ROWS).
     pub fn new(
         params: Params,
         rows: impl IntoIterator<Item = u64>,
@@ -70,6 +70,7 @@ impl Catalog {
     }
 
     /// The parts.
+    #[doc(hidden)]
     pub fn parts(&self) -> &PartMap {
         &self.parts
     }

@@ -58,6 +58,7 @@ impl Address {
     }
 
     /// Asks a server for the classes of some rows of the padded table, if they are at most `limit`.
+    #[doc(hidden)]
     pub fn classes_request(
         &self,
         server: usize,
@@ -72,6 +73,7 @@ impl Address {
     }
 
     /// Asks a server for the clear pages that hold some stripes of the padded table.
+    #[doc(hidden)]
     pub fn clear_request(&self, server: usize, stripes: Range<u64>) -> Vec<u8> {
         self.header(server, CLEAR, stripes)
     }

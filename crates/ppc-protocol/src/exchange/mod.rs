@@ -8,8 +8,7 @@
 //!    random coefficients.
 //! 3. An [`Exchange`] takes the polynomials. It has each server's [`Outbox`], and decodes.
 //!
-//! A server reads a [`Request`]. [`MonomialSums`] and [`pack_top_bits`] are its arithmetic for totals
-//! and rounded answers, and [`mask`] is the algebra of seals.
+//! The server's side is `LocalServer`, in `ppc-server`.
 //!
 //! ```
 //! use ppc_protocol::exchange::{Catalog, Order, Quotes};
@@ -32,6 +31,7 @@ mod cut;
 mod envelope;
 mod fetched;
 mod home;
+#[doc(hidden)]
 pub mod mask;
 mod order;
 mod outbox;
@@ -50,13 +50,13 @@ pub use catalog::{Access, Catalog};
 pub use envelope::{Address, ClassId, Commitment};
 pub use order::Order;
 pub use outbox::{Call, Outbox};
-pub use parts::{PartMap, Run};
 pub use quote::{Quote, Quotes};
-pub use request::{ClassesRequest, Request, RowsRequest, Sealing, TotalsRequest};
-pub use rounding::pack_top_bits;
 pub use session::{DecodedRows, DecodedTotals, Exchange};
-pub use sums::MonomialSums;
 pub use target::Target;
 pub use running::RunningSums;
 
 pub use crate::error::ExchangeError;
+
+// For `ppc-server` and `ppc-client` alone.
+#[doc(hidden)]
+pub use self::{parts::{PartMap, Run}, request::{ClassesRequest, Request, RowsRequest, Sealing, TotalsRequest}, rounding::pack_top_bits, sums::MonomialSums};

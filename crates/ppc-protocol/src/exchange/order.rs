@@ -90,12 +90,14 @@ impl Order {
 
     /// Some server knows only requests of version 1. Those give rows, in all residues.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_version_1(self) -> Self {
         Self { version_1: true, ..self }
     }
 
     /// The same form of answer for another task.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_task(self, task: Task) -> Self {
         Self { task, ..self }
     }
@@ -146,6 +148,7 @@ impl Order {
     }
 
     /// The same as rows of the padded table.
+    #[doc(hidden)]
     pub fn padded_rows(&self, catalog: &Catalog) -> Range<u64> {
         let rows = self.rows(catalog);
         match rows.is_empty() {

@@ -137,6 +137,7 @@ impl Outbox {
     }
 
     /// The symbols in an answer to a batch that has `bytes` bytes.
+    #[doc(hidden)]
     pub fn symbols_in(&self, batch: &Batch, bytes: usize) -> u64 {
         let size = &self.size;
         let symbols = match size.rounded_bits {

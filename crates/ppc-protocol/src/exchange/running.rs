@@ -51,6 +51,7 @@ impl RunningSums {
     }
 
     /// The sums as the answers that one long range would have had, for adding them to other sums.
+    #[doc(hidden)]
     pub fn to_answers(&self) -> Vec<Option<Vec<u8>>> {
         let answer = |server: usize| {
             let mut bytes = Vec::new();

@@ -75,11 +75,7 @@ impl Plan {
 
     /// As [`Plan::new`], but `aligned` keeps its whole period on a table that is shorter than it.
     /// So the query does not depend on the number of rows.
-    ///
-    /// # Errors
-    ///
-    /// As [`Plan::new`].
-    pub fn uncut(
+    pub(crate) fn uncut(
         params: Params,
         task: &Task,
         rows: u64,

@@ -25,6 +25,7 @@ use crate::{
 /// What a check found.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use = "a check that found a leak is not an error"]
+#[non_exhaustive]
 pub enum Verdict<S> {
     /// Each coalition sees the same distribution for every secret.
     Private,

@@ -53,7 +53,7 @@ impl StoredCategory {
     /// The most values of one category. Each takes as much room as any other column.
     pub const MAX_VALUES: usize = 1000;
     /// The most bytes in one value.
-    pub const MAX_VALUE_BYTES: usize = 1024;
+    pub(crate) const MAX_VALUE_BYTES: usize = 1024;
 
     /// Its name.
     pub fn name(&self) -> &str {

@@ -53,6 +53,7 @@ impl Portion {
     }
 }
 
+#[doc(hidden)]
 impl Query<'_> {
     /// The rounds of requests that it takes.
     pub fn batch_count(&self) -> usize {

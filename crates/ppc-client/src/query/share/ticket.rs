@@ -66,6 +66,7 @@ impl Ticket {
     }
 }
 
+#[doc(hidden)]
 impl Client {
     /// [`Client::prepare`], with a ticket by which other processes can [resume](Client::resume) the query.
     ///
