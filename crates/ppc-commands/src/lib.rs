@@ -18,14 +18,13 @@ mod terminal;
 
 use std::{ffi::OsString, process::ExitCode};
 
-use clap::Parser;
 use commands::{Cli, Command};
 pub use failure::Failure;
 pub use terminal::{Messages, Terminal};
 
 /// Runs the command that the arguments of this process name.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::read(std::env::args_os().collect()).unwrap_or_else(|error| error.exit());
     let terminal = Terminal::new(cli.quiet);
     // A server stages nothing, and finishes its requests on a signal.
     if !matches!(cli.command, Command::Serve(_)) {
@@ -63,7 +62,7 @@ pub fn run(
     terminal: &Terminal,
 ) -> Result<(), Failure> {
     let arguments = std::iter::once("ppc".into()).chain(arguments.into_iter().map(Into::into));
-    let cli = Cli::try_parse_from::<_, OsString>(arguments).map_err(|error| {
+    let cli = Cli::read(arguments.collect()).map_err(|error| {
         Failure::usage(error.to_string().trim_start_matches("error: ").trim_end())
     })?;
     cli.command.run(&terminal.quieted(cli.quiet))

@@ -11,7 +11,9 @@ mod run;
 mod serve;
 mod shards;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use std::ffi::OsString;
+
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use clap_complete::Shell;
 
 use crate::{failure::Result, output::Output, terminal::Terminal};
@@ -81,6 +83,18 @@ pub(crate) enum Command {
     },
 }
 
+impl Cli {
+    /// Reads a command line. `-h` shows the usual flags, and `--help` all of them.
+    pub(crate) fn read(arguments: Vec<OsString>) -> Result<Self, clap::Error> {
+        let mut cli = Self::command();
+        // Once a flag is hidden from `-h`, clap spreads each over three lines in `--help`.
+        if arguments.iter().any(|argument| argument == "--help" || argument == "help") {
+            cli = cli.mut_subcommands(|command| command.mut_args(|flag| flag.hide_short_help(false)));
+        }
+        Self::from_arg_matches(&cli.try_get_matches_from(arguments)?)
+    }
+}
+
 impl Command {
     pub(crate) fn run(self, terminal: &Terminal) -> Result {
         match self {
@@ -102,5 +116,22 @@ impl Command {
                 Output::stdout().text(&String::from_utf8_lossy(&script))
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn help(flag: &str) -> String {
+        Cli::read(["ppc", "run", flag].map(OsString::from).into()).err().unwrap().to_string()
+    }
+
+    #[test]
+    fn rare_flags_are_only_in_the_long_help() {
+        for rare in ["--skip-footer", "--data-shards"] {
+            assert!(help("--help").contains(rare) && !help("-h").contains(rare), "{rare}");
+        }
+        assert!(help("-h").contains("--sum"));
     }
 }

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Arg, Args};
 use itertools::Itertools;
 use ppc_client::{Client, LocalServer, Server};
 use ppc_poly::{Names, formula::Outline};
@@ -21,6 +21,7 @@ use crate::{
 };
 
 #[derive(Args)]
+#[command(mut_args = hide_if_rare)]
 pub(crate) struct Run {
     /// A CSV, Parquet, Arrow or xlsx file, a folder of parts, or - for standard input
     pub(crate) table: PathBuf,
@@ -43,6 +44,16 @@ pub(crate) struct Run {
     pub(crate) result: ResultFlags,
     #[command(flatten)]
     pub(crate) reading: TableFlags,
+}
+
+/// The store of `run` is temporary and fitted to the formula, so `-h` leaves out its finer points.
+fn hide_if_rare(flag: Arg) -> Arg {
+    match flag.get_long() {
+        Some("data-shards" | "systematic" | "secure" | "degree" | "bits" | "monomials") => {
+            flag.hide_short_help(true)
+        }
+        _ => flag,
+    }
 }
 
 /// What a store must have for the question.

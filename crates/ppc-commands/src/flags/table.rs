@@ -57,46 +57,46 @@ pub(crate) struct TableFlags {
     #[arg(long, value_name = "CHAR", value_parser = delimiter)]
     delimiter: Option<char>,
     /// How quotes are written
-    #[arg(long, value_name = "HOW")]
+    #[arg(long, value_name = "HOW", hide_short_help = true)]
     quotes: Option<QuoteStyle>,
     /// What starts a comment line, or `none`
-    #[arg(long, value_name = "MARK", allow_hyphen_values = true)]
+    #[arg(long, value_name = "MARK", allow_hyphen_values = true, hide_short_help = true)]
     comment: Option<String>,
     /// Read 1.234,5
-    #[arg(long, conflicts_with = "decimal_point")]
+    #[arg(long, conflicts_with = "decimal_point", hide_short_help = true)]
     decimal_comma: bool,
     /// Read 1,234.5
-    #[arg(long)]
+    #[arg(long, hide_short_help = true)]
     decimal_point: bool,
     /// The text encoding, such as utf-16le or windows-1252
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
     encoding: Option<String>,
     /// One more word that stands for an empty cell; may be repeated
-    #[arg(long, value_name = "WORD", allow_hyphen_values = true)]
+    #[arg(long, value_name = "WORD", allow_hyphen_values = true, hide_short_help = true)]
     empty: Vec<String>,
     /// What to do with rows of nothing but delimiters [default: keep, except at the end]
-    #[arg(long, value_name = "HOW")]
+    #[arg(long, value_name = "HOW", hide_short_help = true)]
     empty_rows: Option<EmptyRows>,
     /// What to do with a row that has too few cells [default: error]
-    #[arg(long, value_name = "HOW")]
+    #[arg(long, value_name = "HOW", hide_short_help = true)]
     short_rows: Option<ShortRows>,
     /// Skip exactly N lines at the top
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", hide_short_help = true)]
     skip_rows: Option<u64>,
     /// Skip exactly N lines at the end
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", hide_short_help = true)]
     skip_footer: Option<u64>,
     /// The first row holds the names
-    #[arg(long, conflicts_with = "no_header")]
+    #[arg(long, conflicts_with = "no_header", hide_short_help = true)]
     header: bool,
     /// The first row is data, and the columns are c1, c2, …
     #[arg(long)]
     no_header: bool,
     /// The header has exactly N rows, and the first holds the names
-    #[arg(long, value_name = "N", conflicts_with = "no_header")]
+    #[arg(long, value_name = "N", conflicts_with = "no_header", hide_short_help = true)]
     header_rows: Option<u64>,
     /// Take repeated headers, row names, signs such as - and mixed % as they stand
-    #[arg(long)]
+    #[arg(long, hide_short_help = true)]
     as_written: bool,
 }
 
