@@ -58,6 +58,8 @@ fn common_history(described: &[&Description], faulty: usize) -> Option<Vec<Gener
         let history = one.generations();
         &history[..history.partition_point(|id| votes[id] > faulty).max(1)]
     });
+    // Each of these has an honest holder, unless it is just the first generation. So the longest is
+    // safe to take.
     trusted.max_by_key(|history| (history.len(), votes[&history[history.len() - 1]])).map(Vec::from)
 }
 
@@ -69,6 +71,7 @@ impl Agreement {
     ) -> Result<Self, Error> {
         let faulty = threats.faulty();
         let described = replies.iter().filter_map(|(_, reply)| reply.as_ref().ok()).collect_vec();
+        // There is a history unless no server described itself at all.
         let Some(history) = common_history(&described, faulty) else {
             let failures = replies
                 .iter()
@@ -89,6 +92,8 @@ impl Agreement {
                     let cause = "it holds another store: its manifest differs";
                     dissent.push(Incident::new(name, None, Fault::Dissented, garbled(cause)));
                 }
+                // Silence at the start uses up no allowance, since the query is planned without that
+                // server.
                 Err(failure) if failure.kind() == FailureKind::Silent => {
                     down.push(Incident::new(name, None, Fault::Down, failure.clone()))
                 }
@@ -128,6 +133,7 @@ impl Agreement {
                 second: name(second),
             });
         }
+        // Twins are borne on the same terms as other dissenters.
         match twins {
             Some(error) if agreement.dissenters > faulty || agreement.members.len() <= faulty => {
                 Err(error)

@@ -14,6 +14,7 @@ pub(crate) fn ladder(asked: Threats, dissenters: usize) -> impl Iterator<Item = 
     let liars = asked.faulty();
     let left = liars.saturating_sub(dissenters);
     (2 * left..=2 * liars).rev().map(move |spare| {
+        // Detecting all b takes b of the spare servers, and each one beyond those corrects a liar.
         let corrected = spare.checked_sub(liars).unwrap_or(left);
         asked.with_faulty(corrected).with_detected(asked.detected() + spare - 2 * corrected)
     })

@@ -70,6 +70,7 @@ impl State {
         let Some(holder) = members.first() else {
             return Err(Error::NoServers { failures: left_out });
         };
+        // A generation's id is a hash of its manifest, so any holder gives the same one.
         let manifest = holder.description.at(generation);
         let catalog = ppc_server::catalog(&manifest)?;
         Ok(Self { generation, manifest, catalog, members, incidents, left_out })
@@ -118,6 +119,7 @@ impl Client {
 
     /// With fewer, no scheme can run.
     fn fewest_servers(&self) -> usize {
+        // This is the last step of the ladder, where every dissenter is taken for one of the liars.
         let liars = self.threats.faulty().saturating_sub(self.agreement.dissenters);
         let spare = self.threats.offline().saturating_add(liars.saturating_mul(2));
         self.manifest().params().dimension().saturating_add(spare)
@@ -145,6 +147,7 @@ impl Client {
             self.agreement.members.iter().filter(|member| !member.holds(self.state.generation));
         let held: Vec<_> =
             lagging.map(|member| member.description.generations().len() - 1).collect();
+        // Up to this many that lag could all be failing servers, which must not turn the table back.
         let allowed = self.threats.offline().saturating_add(self.threats.faulty());
         held.iter().copied().max().filter(|_| held.len() > allowed)
     }
@@ -162,6 +165,7 @@ impl Client {
     /// Whether some server claims a newer generation than that.
     pub fn has_newer_generation(&self) -> bool {
         let taken = self.manifest().generation_id();
+        // A later generation counts only if it extends this one. Another store's says nothing.
         let is_ahead = |reply: &Description| matches!(reply.generations().get(self.state.generation..), Some([own, _, ..]) if *own == taken);
         self.replies.iter().flatten().any(is_ahead)
     }
@@ -217,6 +221,7 @@ impl Client {
         plan: impl Fn(Threats) -> Result<P, Error>,
         runs: impl Fn(&P) -> bool,
     ) -> Result<P, Error> {
+        // If no step runs, the last is kept: it asks the least, so its refusal is the one to show.
         let mut steps = ladder(self.threats, self.agreement.dissenters);
         let mut planned = plan(steps.next().unwrap_or(self.threats))?;
         while let Some(threats) = steps.next().filter(|_| !runs(&planned)) {
@@ -248,6 +253,7 @@ impl Client {
 
     /// The server of one of [`Client::shards`].
     pub(crate) fn server(&self, shard: usize) -> &dyn Server {
+        // Members are sorted by shard, and no two claim the same.
         let members = &self.state.members;
         &*self.servers[members[members.partition_point(|member| member.shard() < shard)].place]
     }
@@ -258,6 +264,7 @@ fn describe_all(servers: &[Box<dyn Server>]) -> Result<Vec<Result<Description, F
         let spawn = |place: usize| {
             thread::Builder::new().spawn_scoped(scope, move || servers[place].describe())
         };
+        // All are started before any is joined, so the slowest server alone sets the time.
         let threads =
             (0..servers.len()).map(spawn).collect::<Result<Vec<_>, _>>().map_err(Error::Thread)?;
         let join = |thread: thread::ScopedJoinHandle<'_, _>| {

@@ -79,17 +79,21 @@ struct Delivery {
 
 fn or_empty(reply: Result<Vec<u8>, Failure>) -> Result<Vec<u8>, Failure> {
     reply.or_else(|failure| {
+        // A garbled reply is a lie and not silence: the server is asked on, and the decoder names
+        // it.
         if failure.kind() == FailureKind::Garbled { Ok(Vec::new()) } else { Err(failure) }
     })
 }
 
 fn append(all: &mut Vec<u8>, more: Vec<u8>) {
+    // Most errands have one call, whose answer is then moved and not copied.
     if all.is_empty() { *all = more } else { all.extend(more) }
 }
 
 fn run_errand(server: &dyn Server, errand: Errand, uploaded: &mut u64) -> Result<Reply, Failure> {
     let mut reply = Reply { answer: Vec::new(), clear: Vec::new() };
     for call in errand.calls {
+        // The bytes go out even if no answer comes back.
         *uploaded += call.request.len() as u64;
         append(&mut reply.answer, or_empty(server.answer(&call.request, call.answer_bytes))?);
     }
@@ -116,7 +120,10 @@ impl Fetch<'_> {
         thread::scope(|scope| {
             let mut lines = Vec::new();
             for (place, (shard, _)) in self.servers.iter().enumerate() {
+                // With room for one reply, a fast server cannot run far ahead and fill the memory.
                 let (sender, receiver) = sync_channel(1);
+                // A server that fell silent earlier gets no thread. Its line is closed, which reads
+                // as silence.
                 if !traffic.silent.contains_key(shard) {
                     let thread = thread::Builder::new()
                         .spawn_scoped(scope, move || self.serve(place, &sender));
@@ -124,6 +131,7 @@ impl Fetch<'_> {
                 }
                 lines.push(receiver);
             }
+            // The gatherer has a thread of its own, so that it never waits for `consume`.
             let gatherer = thread::Builder::new()
                 .spawn_scoped(scope, move || self.gather(&lines, inlet, traffic));
             let gatherer = gatherer.map_err(Error::Thread)?;
@@ -168,10 +176,13 @@ impl Fetch<'_> {
                         traffic
                             .silent
                             .extend(failure.and_then(Result::err).map(|cause| (shard, cause)));
+                        // Each server keeps its two places, so that `rounds` can pair them up again.
                         parcel.extend([None, None]);
                     }
                 }
             }
+            // A stop closes the lines too. It is tested first, so that the round is not taken for
+            // silence.
             if (self.is_stopped)() {
                 return Err(Error::Stopped);
             }

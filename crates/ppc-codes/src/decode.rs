@@ -87,6 +87,7 @@ impl<F: Field> ReedSolomon<F> {
         targets: impl Iterator<Item = F::Element>,
     ) -> Result<Decoded<Vec<F::Element>>, Error> {
         let wrong = self.find_errors(shards, max_errors)?;
+        // The others passed every parity check, so any k of them give the same polynomial.
         let honest = shards.iter().filter(|shard| !wrong.contains(&shard.0)).take(self.dimension());
         let (points, values): (Vec<_>, Vec<_>) =
             honest.map(|&(j, shard)| (self.points()[j], shard)).unzip();
@@ -116,6 +117,7 @@ impl<F: Field> ReedSolomon<F> {
     ) -> Result<Vec<usize>, Error> {
         let field = self.field();
         let dimension = self.dimension();
+        // Words differ in at least m − k + 1 of m positions, so each error takes two spare shards.
         let needed = max_errors.saturating_mul(2).saturating_add(dimension);
         if shards.len() < needed {
             return Err(Error::TooFewShards { needed, found: shards.len() });
@@ -127,6 +129,7 @@ impl<F: Field> ReedSolomon<F> {
         let mut wrong = Vec::new();
         let mut checked = 0;
         while let Some(at) = self.first_mismatch(&trusted, checked) {
+            // A shard with one wrong symbol is dropped whole, so one word is enough to find it.
             let (points, word): (Vec<_>, Vec<_>) =
                 trusted.iter().map(|&(j, shard)| (self.points()[j], shard[at])).unzip();
             let found = gao::wrong_positions(field, &points, &word, dimension)
@@ -145,6 +148,7 @@ impl<F: Field> ReedSolomon<F> {
     fn first_mismatch(&self, shards: &[(usize, &[F::Element])], from: usize) -> Option<usize> {
         // Any k shards fix the codeword, so each spare one is a parity check on them.
         let (base, spare) = shards.split_at(self.dimension());
+        // Without a spare shard there is nothing to check, and every word passes.
         let len = spare.first()?.1.len();
         let interpolator = Interpolator::of_distinct(
             self.field(),

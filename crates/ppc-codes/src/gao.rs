@@ -24,6 +24,7 @@ pub(crate) fn wrong_positions<F: Field>(
     let mut remainder = received;
     let mut previous_locator = Vec::new();
     let mut locator = vec![field.one()];
+    // A length is the degree plus one, so this runs while the degree is at least (m + k)/2.
     while 2 * remainder.len() >= points.len() + dimension + 2 {
         let (quotient, next) = divide(field, previous, &remainder)?;
         let next_locator = subtract_product(field, previous_locator, &quotient, &locator);

@@ -65,6 +65,7 @@ impl<F: Field> Interpolator<F> {
     pub fn coefficient_weights(&self) -> Vec<Vec<F::Element>> {
         let field = self.field;
         let vanishing = vanishing(field, &self.points);
+        // Column i is the Lagrange polynomial of point i: the vanishing one over z − xᵢ, scaled.
         let mut rows = vec![vec![field.zero(); self.points.len()]; self.points.len()];
         for (i, (&point, &scale)) in self.points.iter().zip(&self.scales).enumerate() {
             // Synthetic division by z − point.

@@ -52,6 +52,7 @@ impl Progression {
     ) -> Result<(), Error> {
         let mut data = data.to_vec();
         shards.sort_unstable_by_key(|shard| shard.0);
+        // A progression read backwards is one too, and then the data come first.
         if self == Self::Backward {
             data.reverse();
             shards.reverse();

@@ -30,6 +30,7 @@ impl<F: Field> Recovery<F> {
         data_shards: usize,
         known: &[usize],
     ) -> Result<Self, Error> {
+        // The code is MDS, so the first k̃ positions are as good as any.
         let positions = known.get(..code.dimension()).ok_or(Error::NoInformationSet)?.to_vec();
         let points = positions.iter().map(|&j| code.points()[j]).collect();
         let interpolator = Interpolator::of_distinct(code.field(), points);
@@ -53,6 +54,7 @@ impl<F: Field> Recovery<F> {
         let mut span = Span::new(field);
         let positions: Vec<_> =
             known.iter().copied().filter(|&j| span.insert(&columns[j])).collect();
+        // The generator's rows are independent, so a column's height is the code's dimension.
         if positions.len() < columns[0].len() {
             return Err(Error::NoInformationSet);
         }

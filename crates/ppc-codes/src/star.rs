@@ -47,6 +47,7 @@ pub(crate) fn products_up_to<F: Field>(
     for _ in 1..degree {
         for index in newest.clone() {
             for row in rows {
+                // The span is the whole space, and no product can add to it.
                 if span.rank() == length {
                     return basis;
                 }

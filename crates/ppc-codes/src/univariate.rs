@@ -15,6 +15,7 @@ pub(crate) fn evaluate<F: Field>(field: F, a: &[F::Element], z: F::Element) -> F
 /// Π(z − point).
 pub(crate) fn vanishing<F: Field>(field: F, points: &[F::Element]) -> Poly<F> {
     points.iter().fold(vec![field.one()], |product, &point| {
+        // 0 − (point − z) · product is (z − point) · product.
         subtract_product(field, Vec::new(), &[point, field.neg(field.one())], &product)
     })
 }

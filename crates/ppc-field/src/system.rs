@@ -36,6 +36,7 @@ impl Integers {
     pub fn are_within(&self, bound: &BigUint) -> bool {
         match self {
             Self::Narrow(values) => {
+                // A bound that does not fit is above every narrow value.
                 let bound = u128::try_from(bound).unwrap_or(u128::MAX);
                 values.iter().all(|value| value.unsigned_abs() <= bound)
             }
@@ -160,6 +161,7 @@ impl ResidueSystem {
             // A value below 2⁹⁶ has room for one more digit, and three digits stay below that.
             let room = place <= 3 || narrow.iter().all(|value| value.unsigned_abs() >> 96 == 0);
             for (value, &digit) in narrow.iter_mut().zip(digit).take_while(|_| room) {
+                // Taking (p − 1)/2 off each digit takes the capacity off the whole again.
                 *value =
                     *value * i128::from(prime as u32) + i128::from(i64::from(digit) - prime / 2);
             }

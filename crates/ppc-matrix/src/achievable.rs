@@ -77,6 +77,7 @@ impl AchievableRateMatrix {
     pub fn search_within<F: Field>(code: &DecodingCode<F>, steps: u64) -> Result<Self, Error> {
         // Every achievable matrix has the cyclic one's ratio κ/ν, and none has fewer rows.
         let cyclic = RateMatrix::cyclic(code.length(), code.dimension())?;
+        // Any k̃ positions of an MDS code are an information set, so there is nothing to search for.
         if code.as_reed_solomon().is_some() {
             return Ok(Self(cyclic));
         }

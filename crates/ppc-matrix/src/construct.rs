@@ -86,6 +86,7 @@ impl RateMatrix {
             decoding_dimension,
             groups.saturating_mul(decoding_dimension).saturating_add(data_shards),
         )?;
+        // Each server in use is in one row alone, so κ = 1 and ν = groups + 1.
         let group =
             |i: usize| (data_shards + i * decoding_dimension..).take(decoding_dimension).collect();
         Ok(Self::from_rows(

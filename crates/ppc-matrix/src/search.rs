@@ -85,6 +85,7 @@ impl<F: Field> Search<'_, F> {
                 // The server can stand in for any member that its column depends on.
                 let coordinates = row.span.coordinates(&self.columns[server]).unwrap_or_default();
                 for (place, &member) in row.servers.iter().enumerate() {
+                    // A server keeps the first chain that reached it, which is a shortest one.
                     let is_new = member != first && evicted_by[member].is_none();
                     if is_new && coordinates[place] != self.code.field().zero() {
                         evicted_by[member] = Some(Eviction { newcomer: server, row: index, place });

@@ -43,10 +43,13 @@ impl<F: Field> Basis<F> {
         let mut members = Vec::new();
         let mut coordinates = vec![Vec::new(); list.len()];
         let mut work = 0;
+        // In this order a polynomial depends only on members of no higher degree.
         for index in (0..list.len()).sorted_by_key(|&i| list[i].degree()) {
             // A polynomial with a monomial of its own is in no relation. This keeps long lists of
             // monomials out of the elimination.
             if !nonzero(index).any(|(monomial, _)| uses[monomial] == 1) {
+                // Monomials are numbered as they turn up. The span pads the earlier, shorter vectors
+                // with zeros.
                 let mut vector = vec![field.zero(); positions.len()];
                 for (monomial, coefficient) in nonzero(index) {
                     let next = positions.len();

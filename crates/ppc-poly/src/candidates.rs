@@ -35,6 +35,7 @@ impl Candidates {
     /// If nothing but constants is given, or more than [`MAX_CANDIDATES`].
     pub fn new(list: impl IntoIterator<Item = Polynomial>) -> Result<Self, Error> {
         let list = list.into_iter().filter(|p| p.degree() > 0).map(|p| p.without_constant());
+        // One more than the limit shows that it is passed, without reading an endless list.
         let list: Arc<[_]> = list.take(MAX_CANDIDATES + 1).collect();
         check_count(list.len().into())?;
         Ok(Self { list, powers: false })
@@ -105,6 +106,7 @@ impl Candidates {
     pub fn find(&self, wanted: &Polynomial) -> Option<Match> {
         let (factor, mut part) = wanted.primitive();
         if part.degree() == 0 {
+            // The factor is 0, so any candidate will do, and the query looks like every other.
             return Some(Match { index: 0, factor, power: 1 });
         }
         let mut power = 1;

@@ -8,6 +8,7 @@ pub fn binomial(n: usize, k: usize) -> BigUint {
     if k > n {
         return BigUint::ZERO;
     }
+    // Each partial product is C(n, i + 1), so every division is exact.
     (0..k.min(n - k)).fold(BigUint::one(), |product, i| product * (n - i) / (i + 1))
 }
 

@@ -44,6 +44,7 @@ enum Node {
 impl Evaluator {
     /// Prepares for polynomials over `monomials`, which may be in any order.
     pub fn new(monomials: &[Monomial]) -> Self {
+        // Sorted by their factors, monomials with a common start lie together and share its product.
         let terms: Vec<(&[usize], usize)> =
             monomials.iter().map(Monomial::factors).zip(0..).sorted_unstable().collect();
         let mut places = vec![0; monomials.len()];
@@ -114,6 +115,7 @@ impl Node {
     ) -> Self {
         let first = *next;
         let groups = Self::split(terms, depth, places, next);
+        // Horner's rule goes only until a quadratic is left, which has a kernel of its own.
         if terms.iter().any(|(factors, _)| factors.len() > depth + 2) {
             let children = groups
                 .into_iter()
@@ -137,6 +139,7 @@ impl Node {
         places: &mut [usize],
         next: &mut usize,
     ) -> Vec<(usize, &'a [Term<'b>])> {
+        // A prefix sorts before all that extend it, so the terms that end here come first.
         let (ended, rest) =
             terms.split_at(terms.partition_point(|(factors, _)| factors.len() == depth));
         ended.iter().for_each(|&(_, index)| places[index] = *next);

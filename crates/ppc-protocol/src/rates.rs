@@ -53,6 +53,7 @@ fn sums(
     let mut all = BigUint::from(candidates);
     let mut dropped = BigUint::from(redundant);
     for round in 2..=candidates {
+        // The product comes first, so that the division is exact.
         all = all * ((candidates + 1 - round) * b) / round;
         dropped = dropped * ((redundant + 1).saturating_sub(round) * b) / round;
         total = total * a + &all - &dropped;

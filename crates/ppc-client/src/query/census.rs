@@ -73,6 +73,7 @@ pub(super) fn count(
     }
 
     let threats = order.task().threats();
+    // Classes are the same on every server, so just enough are asked to outvote the liars.
     let shards = &quote.servers()[..voters(threats)];
     let padded = order.padded_rows(catalog);
     let address = client.address();
@@ -108,6 +109,8 @@ pub(super) fn count(
     })??;
     tally.traffic = traffic;
 
+    // Without spare voters a lie wins the vote. Classes that do not add up to the rows still show
+    // it.
     let plausible = census.sizes().is_none_or(|sizes| {
         sizes.keys().all(|class| classifier.traits(class).is_some())
             && sizes.values().map(|&size| u128::from(size)).sum::<u128>() == len.into()

@@ -35,10 +35,12 @@ pub(super) fn vote<'a>(
     let ballots: Vec<_> =
         replies.filter_map(|(shard, reply)| Some((shard, &reply.as_ref()?.clear[..]))).collect();
     let votes = |bytes: &[u8]| {
+        // Comparing addresses first spares each ballot a pass over its own bytes.
         ballots.iter().filter(|(_, other)| std::ptr::eq(*other, bytes) || *other == bytes).count()
     };
     let mut supported =
         ballots.iter().map(|&(_, bytes)| bytes).filter(|bytes| votes(bytes) > caught(threats));
+    // Two versions with that many votes would mean more liars than were allowed for.
     let agreed = supported.next().filter(|&first| supported.all(|other| other == first));
     let agreed = agreed.ok_or(Error::Corrupt { allowed: threats.faulty() })?;
     let differs = |bytes: &[u8]| !std::ptr::eq(bytes, agreed) && bytes != agreed;
@@ -62,7 +64,9 @@ impl Query<'_> {
     pub(super) fn clear_source(&self) -> ClearSource<'_> {
         let manifest = self.client.manifest();
         let needed = match self.is_total() {
+            // Only totals that are added up at home need each row's class.
             true => !self.quote().adds_up() && !self.classifier.has_one_class(),
+            // They are fetched whichever columns the formula uses, or the request would tell.
             false => manifest.has_clear_pages(),
         };
         let voters = if needed { voters(self.threats()) } else { 0 };
@@ -82,6 +86,7 @@ impl ClearSource<'_> {
             .clamp(1, 1 << 15);
         let step = pages as u64 * self.manifest.page_stripes();
         let Range { start, end } = batch.stripes();
+        // Cuts fall on multiples of the step, so that they split no page of the first part.
         (start / step..end.div_ceil(step))
             .map(move |i| start.max(i * step)..end.min((i + 1) * step))
     }

@@ -100,9 +100,12 @@ impl Query<'_> {
             let target = &self.exchange.targets()[place];
             let sum: BigInt = whole.clone().map(|(_, total)| &total.sums[place]).sum();
             let rows: u64 = whole.clone().map(|(_, total)| total.rows).sum();
+            // Servers are never asked for the constant, so it is added here, once for each row.
             target.factor() * sum + target.constant() * BigInt::from(rows)
         };
         match self.layout.total {
+            // The count is a result of its own, since a secret filter hides it from the classes'
+            // sizes.
             Some(Total::Mean) => Some(sum(self.layout.width))
                 .filter(|count| !count.is_zero())
                 .map(|count| sum(result) / count),
@@ -132,6 +135,7 @@ fn sort(groups: &mut [Group]) {
     let numeric = (0..width).map(is_numeric).collect_vec();
     groups.sort_by_cached_key(|group| {
         let key =
+            // The text breaks the tie between two spellings of one number.
             |(text, &numeric): (&String, &bool)| (numeric.then(|| number(text)), text.clone());
         group.keys.iter().zip(&numeric).map(key).collect_vec()
     });

@@ -108,6 +108,7 @@ impl<'a> Query<'a> {
         let targets = |weighed: &Weighed| {
             targets(client, weighed.quotes.choose(options.scheme)?, &layout, &polynomials)
         };
+        // A polynomial that does not fit is refused here, before any server is asked for classes.
         let mut asked = targets(&weighed)?;
 
         let mut tally = Tally::default();
@@ -135,6 +136,8 @@ impl<'a> Query<'a> {
             columns.retain(|&column| manifest.columns()[column].has_empty());
             columns
         };
+        // A cell that the filters rule out is still asked for, or the number of results would show
+        // them. It is only left out of the output.
         let possible =
             layout.indicators(manifest, &task)?.iter().map(|one| one.terms().len() > 0).collect();
         Ok(Self {
@@ -203,6 +206,7 @@ impl<'a> Query<'a> {
         };
 
         let mut tally = self.tally.clone();
+        // The gatherer's thread counts the traffic while this one has the tally, so it gets a copy.
         let mut traffic = tally.traffic.clone();
         let held = fetch.run(&mut traffic, |rounds| {
             let mut held = Ok(());
@@ -212,6 +216,8 @@ impl<'a> Query<'a> {
                     take(batch, &round, &mut tally)
                 });
                 tally.failed |= taken.is_err();
+                // The first error is kept, and later rounds are still decoded, so the load stays the
+                // same.
                 held = held.and(taken);
             }
             held

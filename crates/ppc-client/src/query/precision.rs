@@ -47,6 +47,7 @@ impl Precision {
     pub(super) fn written_error(&self, shortened: bool) -> BigRational {
         let writing = match self.decimals {
             Some(decimals) => ten_to(-(decimals as i32)) / BigInt::from(2),
+            // Twenty significant digits are off by less than 10⁻¹⁹ of the value.
             None if shortened => &self.largest * ten_to(-19),
             None => BigRational::zero(),
         };
@@ -63,6 +64,7 @@ impl Query<'_> {
     /// The rows that one value may add up.
     fn addends(&self) -> u64 {
         let rows = self.rows();
+        // A mean is divided by its rows again, so it has the bound and the error of one.
         if self.layout.total == Some(Total::Sum) { rows.end - rows.start } else { 1 }
     }
 

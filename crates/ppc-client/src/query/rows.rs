@@ -86,6 +86,7 @@ impl Query<'_> {
             let segments: Option<Vec<_>> = segments.into_iter().collect();
             let segments = segments.ok_or(Error::Corrupt { allowed: threats.faulty() })?;
             tally.blame(threats, segments.iter().flat_map(|segment| &segment.faulty).copied())?;
+            // After a failed batch, further rows would follow a gap, so none are delivered.
             let mut whole = segments.into_iter().filter(|_| !tally.failed);
             whole
                 .try_for_each(|one| one.rendered.map_or(Ok(()), |rendered| sink(rendered, one.end)))

@@ -71,6 +71,7 @@ impl Tally {
         let incident = |shard: usize, fault, cause| {
             Incident::new(&client.server(shard).name(), Some(shard), fault, cause)
         };
+        // A server that lied and then fell silent is reported once, as a liar.
         let silent = self.traffic.silent.iter().filter(|(shard, _)| !self.faulty.contains(shard));
         incidents.extend(
             silent.clone().map(|(&shard, cause)| incident(shard, Fault::Silent, cause.clone())),
@@ -90,6 +91,7 @@ impl Tally {
         faulty.sort_unstable();
 
         let quote = exchange.quote();
+        // The rate is counted from the answers. Only if none came does the plan's stand in.
         let counted = (self.needed_symbols > 0)
             .then(|| BigRational::new(self.result_symbols.into(), self.needed_symbols.into()));
         Report {

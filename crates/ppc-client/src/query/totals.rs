@@ -43,6 +43,8 @@ fn sum_by_class(values: &Integers, places: &[u32], classes: usize) -> Vec<BigInt
             values.iter().enumerate().for_each(|(row, value)| sums[class(row)] += value)
         }
         Integers::Narrow(values) => {
+            // Sums stay in machine words, and spill into the big integers only when they would
+            // overflow.
             let mut narrow = vec![0i128; classes];
             for (row, &value) in values.iter().enumerate() {
                 let own = &mut narrow[class(row)];
@@ -79,6 +81,7 @@ impl Query<'_> {
         let add_up = |segment: Segment<'_>| {
             let Classified { classes, rows, .. } =
                 classifier.classify(segment.clear, segment.rows.clone());
+            // Where all rows are of one class, none are listed.
             let all = if rows.is_empty() { segment.len() as u64 } else { 0 };
             let mut totals = vec![ClassTotal { rows: all, sums: Vec::new() }; classes.len()];
             rows.iter().for_each(|&place| totals[place as usize].rows += 1);
@@ -104,6 +107,7 @@ impl Query<'_> {
     ) -> Result<(RunningSums, Tally), Error> {
         let mut sums = self.exchange.running_sums();
         let tally = self.fetch(batches, |batch, round, _| {
+            // Nothing is decoded yet: a seal's masks cancel only over the whole table.
             sums.add(&answers(round));
             progress(self.exchange.rows(batch.stripes()).end);
             Ok(())

@@ -107,6 +107,8 @@ impl Catalog {
         sums[0] = 1u8.into();
         for bound in &self.bounds {
             for d in 1..=degree {
+                // Degrees go upwards, so `sums[d − 1]` has this column already, and its powers are
+                // counted.
                 sums[d] = &sums[d] + &sums[d - 1] * bound;
             }
         }
@@ -118,6 +120,7 @@ impl Catalog {
         let mut product = BigUint::from(1u8);
         let last = self.system.fields().iter().position(|field| {
             product *= field.prime();
+            // Values have either sign, so the primes hold half their product.
             &product >> 1 >= *bound
         })?;
         self.system.prefix(last + 1).ok()

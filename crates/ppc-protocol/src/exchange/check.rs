@@ -18,6 +18,7 @@ impl Reply {
     pub(super) fn read(field: Residue, bytes: &[u8]) -> Self {
         let symbols =
             bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect_vec();
+        // The kernels take their range on trust, so a symbol outside the field must not reach them.
         if field.contains(&symbols) { Self::Symbols(symbols) } else { Self::Malformed }
     }
 }
@@ -55,6 +56,7 @@ pub(super) fn trusted<'a>(
         .find_errors(&words, budget.ok_or_else(corrupt)?)
         .map_err(|_| corrupt())?;
     words.retain(|(server, _)| !wrong.contains(server));
+    // The rest lie on the same polynomials, so more would only add work.
     words.truncate(dimension);
     faulty.extend(wrong);
     Ok(Trusted { words, faulty })

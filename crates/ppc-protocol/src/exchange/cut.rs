@@ -33,6 +33,7 @@ impl Cut {
         }
         let values = self.period * (catalog.params.data_shards() * results) as u64;
         let periods = (MAX_BATCH_VALUES / values).max(1);
+        // A batch keeps about eight segments, so that it can still be decoded in parallel.
         let segment = self.segment.min(self.period << (periods / 8).max(1).ilog2());
         Self { segment, batch: self.batch.min(periods * self.period) / segment * segment, ..self }
     }

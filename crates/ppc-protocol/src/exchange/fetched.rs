@@ -72,6 +72,7 @@ impl Fetched {
             steps += echelon.iter().map(|pivot| pivot.polynomial.terms().len()).sum::<usize>();
             let Pivot { polynomial, combination } = eliminate(&echelon, candidate);
             if polynomial.degree() > 0 {
+                // The pivot is the new member less what was taken off it.
                 let combination = &Polynomial::column(members.len()) - &combination;
                 echelon.push(Pivot { polynomial, combination });
                 members.push(candidate.clone());
@@ -82,6 +83,7 @@ impl Fetched {
         }
         let bounds = members.iter().map(|member| catalog.bound(member)).collect_vec();
         let system = catalog.fewest_primes(bounds.iter().max()?)?;
+        // Only integers can be recombined from their residues.
         let whole = |member: &Polynomial| member.terms().all(|term| term.1.is_integer());
         members.iter().all(whole).then_some(Self {
             polynomials: members,
@@ -113,6 +115,7 @@ impl Fetched {
     /// `asked` as a polynomial whose column i is the fetched polynomial i.
     pub(super) fn rewrite(&self, asked: &Polynomial) -> Polynomial {
         if let Some(echelon) = &self.echelon {
+            // `asked` is a candidate and so lies in the span: elimination leaves no rest.
             return eliminate(echelon, asked).combination;
         }
         let columns = self.polynomials.iter().flat_map(Polynomial::columns).collect_vec();

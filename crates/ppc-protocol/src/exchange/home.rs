@@ -38,6 +38,8 @@ impl Home {
         let mut residues = vec![Vec::new(); count];
         let mut faulty = Vec::new();
         for (storage, replies) in self.storages.iter().zip(replies) {
+            // Each polynomial is a column, or is asked only of systematic servers. So the storage
+            // code's dimension is enough to check and decode it.
             let checked =
                 trusted(storage, threats, storage.params().dimension(), servers, replies)?;
             let stripes = checked.words[0].1.len() / count;
@@ -54,6 +56,8 @@ impl Home {
             self.fetched.system.recombine(&residues.iter().map(Vec::as_slice).collect_vec())
         };
         let values = residues.iter().map(recombine).collect_vec();
+        // A wrong residue nearly always recombines to a huge value, so this catches most lies that
+        // no spare server could.
         if !values.iter().zip(&self.fetched.bounds).all(|(values, bound)| values.are_within(bound))
         {
             return Err(Error::Corrupt { allowed: threats.faulty() });
@@ -74,7 +78,9 @@ impl Computation {
     /// `polynomial` has integer values of magnitude up to `bound`, though maybe not integer coefficients.
     pub(super) fn new(polynomial: Polynomial, bound: &BigUint) -> Self {
         let modular = || {
+            // The columns are plain integers by now, so these primes need not be the store's.
             let system = ResidueSystem::with_bits(bound.bits() + 1).ok()?;
+            // A prime may divide a denominator. Then there is no image, and big integers take over.
             let images = system.fields().iter().map(|&field| polynomial.reduce(field).ok());
             Some(Self::Residues {
                 images: images.collect::<Option<_>>()?,

@@ -113,11 +113,13 @@ impl<F: Field> RowMask<F> {
         let positions = storage.params().point_sets() * storage.params().data_shards();
         ensure((1..=positions).contains(&width), "a window has from 1 to H·k rows")?;
         let field = storage.field();
+        // A multiple of this product is 0 at the window's message points, and so changes no result.
         let vanishing = |window: usize| {
             (window * width..(window + 1) * width)
                 .map(|row| field.sub(storage.point(server), storage.row_point(row)))
                 .fold(field.one(), |product, factor| field.mul(product, factor))
         };
+        // After lcm(E, H·k) rows, windows and message points line up again.
         Ok(Self { shared, vanishing: (0..lcm(width, positions) / width).map(vanishing).collect() })
     }
 
@@ -133,6 +135,7 @@ impl<F: Field> RowMask<F> {
             self.shared.values(source, |node| Stream::Windows { node }, first, answer.len());
         let mut masked = vec![field.zero(); periods];
         for (window, symbols) in answer.chunks_exact_mut(periods.max(1)).take(windows).enumerate() {
+            // The stream runs by period and then by window, and the answer the other way round.
             let own = crate::storage::gather(&values, window, windows, periods);
             field.linear_combination(
                 &mut masked,
@@ -186,6 +189,7 @@ impl<F: Field> TotalMask<F> {
     fn running(&self, boundary: u64, len: usize, source: &impl MaskSource<F>) -> Vec<F::Element> {
         let field = self.shared.field;
         let mut masks = vec![field.zero(); len];
+        // The ranges' masks add up to R(end) − R(0), and only R(end) is made to decode to nothing.
         if boundary == 0 {
             return masks;
         }

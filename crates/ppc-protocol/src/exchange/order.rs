@@ -122,6 +122,8 @@ impl Order {
     pub fn bits_needed(&self, catalog: &Catalog, wanted: &Polynomial) -> Result<u64, Error> {
         let rows = self.rows(catalog);
         let addends = self.classes.map_or(1, |_| rows.end.saturating_sub(rows.start).max(1));
+        // With a list or digits the public bound decides, so that the width tells nothing of
+        // `wanted`.
         let own = catalog.bound(&self.split(wanted)?.asked) * addends;
         Ok(self.public_bound(catalog, addends).unwrap_or(own).bits() + 1)
     }
@@ -153,6 +155,7 @@ impl Order {
         let rows = self.rows(catalog);
         match rows.is_empty() {
             true => 0..0,
+            // The row after the last may start a new part, so padding it would take in the gap.
             false => catalog.parts.pad(rows.start)..catalog.parts.pad(rows.end - 1) + 1,
         }
     }

@@ -129,6 +129,8 @@ impl Outbox {
                 version_2(header, body)
             }
             Contents::Totals { body, rows, data_shards } => {
+                // A batch is whole stripes. The client cannot take extra rows out of a sum, so the
+                // server must leave them out.
                 let own = rows.start.max(stripes.start * data_shards)
                     ..rows.end.min(stripes.end * data_shards);
                 version_2(self.address.header(self.server, envelope::TOTALS, own), body)

@@ -92,6 +92,7 @@ impl PartMap {
 
     /// The padded number of a row.
     pub fn pad(&self, row: u64) -> u64 {
+        // The first part starts at row 0, so there is always one to step back to.
         let part = &self.parts[self.parts.partition_point(|part| part.first <= row) - 1];
         part.padded + (row - part.first)
     }

@@ -63,6 +63,8 @@ fn rounded(
     if fails || order.classes.is_some() || order.version_1 || exact.kind() != SchemeKind::Aligned {
         return None;
     }
+    // Rounding needs servers with consecutive numbers, so the scheme is planned again for just
+    // those.
     let available = order.task.servers(catalog.params);
     let rounding =
         Rounding::best(catalog.params, &available, exact.window_layout()?.noise, order.digits()?)?;
@@ -88,6 +90,7 @@ fn cheapest(
         servers_add_up(catalog, order).then(|| Terms::totals(catalog, order, estimate)).flatten();
     let rows = Terms::rows(catalog, order, system, estimate, None);
     if catalog.access == Access::SealedTotals {
+        // If the scheme cannot even give rows, that reason says more than the seal's.
         return totals.ok_or_else(|| rows.err().unwrap_or(ExchangeError::SealedTotal.into()));
     }
     // A sealed store's owner is promised that a total shows no rows, so it is not traded for bytes.
@@ -112,6 +115,7 @@ impl Quotes {
                 if total { ExchangeError::SealedTotal } else { ExchangeError::SealedRows }.into()
             );
         }
+        // This is the width of one row. Totals that the servers add up choose their own.
         let system = terms::system(catalog, order, 1)?;
         let plan = plan(catalog, &order.task, &system)?;
         let shared_catalog = Arc::new(catalog.clone());
@@ -141,6 +145,7 @@ impl Quotes {
         let Some(params) = systematic.filter(|&params| params != catalog.params) else {
             return Ok(own);
         };
+        // The padding between parts depends on H, and so on the layout.
         let parts = PartMap::new(params, [catalog.parts.rows()])?;
         let other = Self::new(&Catalog { params, parts, ..catalog.clone() }, order)?;
         for (own, other) in own.quotes.iter_mut().zip(other.quotes) {
@@ -170,6 +175,7 @@ impl Quotes {
         let sealed_out = Error::from(ExchangeError::SealedScheme);
         let mut reasons: Vec<_> =
             allowed.filter_map(|quote| Some((quote.kind, quote.traffic().err()?))).collect();
+        // Unless the user named a scheme, those that the seal rules out would only hide the reason.
         reasons.retain(|(_, reason)| kind.is_some() || *reason != sealed_out);
         Err(if reasons.len() == 1 { reasons.remove(0).1 } else { Error::NoScheme { reasons } })
     }
@@ -270,6 +276,7 @@ impl Quote {
         let ordered =
             terms::system(&self.catalog, &self.order, terms.addends(&self.catalog, &self.order))?;
         let store = &self.catalog.system;
+        // A store that is too narrow was quoted with primes that it lacks. Here its own must do.
         let system = if ordered.fields().len() < store.fields().len() { &ordered } else { store };
         if *bound <= system.capacity() {
             return Ok(());

@@ -33,6 +33,7 @@ fn weights(params: Params, servers: &Range<usize>, position: usize) -> Vec<BigIn
         let others =
             || servers.clone().filter(move |&other| other != own).map(|other| other as i64);
         let numerator: BigInt = others().map(|other| target - other).product();
+        // The division is exact: the weight is a product of two binomial coefficients, up to sign.
         numerator / others().map(|other| own as i64 - other).product::<BigInt>()
     };
     servers.clone().map(weight).collect()
@@ -63,6 +64,8 @@ impl Rounding {
         };
         // The gain at least doubles with each server.
         let widths = 1..=positions.min((MAX_SYMBOL_BITS as usize).saturating_sub(noise));
+        // A way gives `width` rows for `cost` bits. Multiplying across compares these ratios
+        // exactly.
         let cost = |way: &Self| way.servers.len() * way.bits as usize;
         let width = |way: &Self| way.servers.len() - noise;
         widths.filter_map(with_width).min_by(|a, b| (cost(a) * width(b)).cmp(&(cost(b) * width(a))))
@@ -115,10 +118,12 @@ pub fn pack_top_bits(system: &ResidueSystem, residues: &[&[u32]], bits: u32, out
         field.linear_combination(&mut scaled, &[inverse], &[residue]);
         let unit = u128::MAX / u128::from(field.prime());
         for (fraction, &numerator) in fractions.iter_mut().zip(&scaled) {
+            // What overflows is the whole part, which is nothing modulo 1.
             *fraction = fraction.wrapping_add(unit * u128::from(numerator));
         }
     }
 
+    // Fewer than 64 bits are pending when up to 64 more come, so 128 never overflow.
     let mut rest = out;
     let mut pending = 0u128;
     let mut held = 0;
@@ -139,6 +144,7 @@ pub fn pack_top_bits(system: &ResidueSystem, residues: &[&[u32]], bits: u32, out
 /// Reads what [`pack_top_bits`] wrote. Bits above a symbol's own are left in place, since they fall
 /// away modulo 2^B.
 pub(super) fn unpack(bytes: &[u8], symbols: usize, bits: u32) -> Vec<u64> {
+    // A symbol may straddle nine bytes. With the padding, 16 can be read at any of them.
     let padded = [bytes, &[0; 16]].concat();
     let symbol = |i: usize| {
         let start = i * bits as usize;

@@ -43,6 +43,7 @@ impl RunningSums {
                         .iter_mut()
                         .zip(more)
                         .for_each(|(sum, more)| *sum = field.add(*sum, more)),
+                    // A sum that lacks a range is no symbol of the word, so the first failure stays.
                     (sum @ Reply::Symbols(_), failure) => *sum = failure,
                     _ => {}
                 }
@@ -58,6 +59,7 @@ impl RunningSums {
             for replies in &self.replies {
                 match &replies[server] {
                     Reply::Silent => return None,
+                    // An empty answer has the wrong length, and so is read back as malformed.
                     Reply::Malformed => return Some(Vec::new()),
                     Reply::Symbols(sums) => {
                         bytes.extend(sums.iter().flat_map(|sum| sum.to_le_bytes()))

@@ -61,6 +61,7 @@ impl Exchange {
             }
             _ => 1,
         };
+        // All servers get these bytes alike, so that they derive the same masks without talking.
         let mut shared = Vec::new();
         put_count(&mut shared, self.quote.order.task.threats().collude());
         put_count(&mut shared, width);
@@ -102,6 +103,7 @@ impl Exchange {
         let held = catalog.parts.rows_of(stripes);
         let mut runs = catalog.parts.runs(held.start.max(wanted.start)..held.end.min(wanted.end));
         let Some(first) = runs.next() else { return 0..0 };
+        // The table's own numbering has no gaps, so the runs join into one range.
         first.first..first.first + first.rows() + runs.map(|run| run.rows()).sum::<u64>()
     }
 

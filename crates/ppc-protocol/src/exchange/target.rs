@@ -76,6 +76,7 @@ impl Target {
     /// not fit the residues.
     pub fn new(quote: &Quote, wanted: &Polynomial) -> Result<Self, Error> {
         let terms = quote.terms()?;
+        // `download` moves the same bytes for any coefficients, so rounding them would gain nothing.
         if quote.order.digits().is_none() || matches!(terms.method, Method::Home(_)) {
             return Self::unrounded(quote, wanted);
         }
@@ -123,6 +124,7 @@ impl Target {
         };
         // Rounding moves each coefficient by at most a half, and so a row's value by at most S/2.
         let moved = rational(catalog.spread(quote.order.task.degree(catalog.params))) / rational(2);
+        // A sum must stay below M/2 with all its errors, or it would wrap to the other sign.
         let room =
             (&modulus / rational(2) - &step * rational(gain + 1)) / rational(addends) - &moved;
         // A short factor costs a thousandth of the room, and makes the values quick to print.
@@ -132,6 +134,7 @@ impl Target {
         let scale = &self.factor * &stretch;
         let asked =
             Polynomial::new(self.asked.terms().map(|(m, c)| (m.clone(), (c * &scale).round())));
+        // The bound is taken anew, since rounding may have made coefficients larger.
         let reach = (rational(catalog.bound(&asked)) / &step).ceil().to_integer();
         Ok(Self {
             bound: reach.magnitude() + gain,

@@ -59,6 +59,7 @@ pub(super) fn system(
     addends: u64,
 ) -> Result<ResidueSystem, Error> {
     let bound = match order.bits {
+        // One of the bits is the sign.
         Some(bits) => Some((BigUint::from(1u8) << (bits - 1)) - 1u8),
         None => order.public_bound(catalog, addends),
     };
@@ -114,12 +115,14 @@ impl Terms {
         let plain = results == 1 && *system == catalog.system && rounding.is_none();
         let version_1 = order.version_1 || plain && catalog.access == Access::Open;
         let request_bytes = match version_1 {
+            // Version 1 has no list of results, so each takes a request and a header of its own.
             true => results * (size::HEADER_BYTES + one.query_bytes),
             false => {
                 rows_request_bytes(results, one.query_bytes) + seal_bytes(catalog, servers.len())
             }
         };
 
+        // Results travel together, so batches are sized for all of them at once.
         let mut all = one.clone();
         all.symbols.iter_mut().for_each(|symbols| *symbols *= results);
         all.query_bytes *= results;
@@ -148,6 +151,7 @@ impl Terms {
                 (whole + packed(cut.len() % cut.segment)) * servers.len() as u128
             }
         };
+        // A server recombines the residues before it rounds, and sends one symbol for all.
         let residues = if rounding.is_some() { 1 } else { system.fields().len() as u64 };
         Ok(Self {
             traffic: Traffic {
@@ -174,6 +178,7 @@ impl Terms {
         let mut cost = estimate.cost()?.clone();
         let servers = estimate.servers().to_vec();
         let fetched = Fetched::choose(catalog, order, &servers);
+        // One download serves all results, so version 1 is enough wherever the store takes it.
         let version_1 = catalog.access == Access::Open;
         let system = fetched.system.clone();
         let query_bytes =
@@ -192,6 +197,8 @@ impl Terms {
         let cut = Cut::new(catalog, order, 1, schedule.segment, schedule.batch)
             .for_results(catalog, order.results);
         let k = catalog.params.data_shards();
+        // The rate counts only the answers that are needed, which leaves out those that may be
+        // missing.
         let needed = servers.len() - order.task.threats().offline();
         Ok(Self {
             traffic: Traffic {
@@ -225,6 +232,7 @@ impl Terms {
         // The scheme has met the task for rows, so its servers are enough for a window of one.
         let noise = estimate.window_layout()?.noise;
         let threats = order.task.threats();
+        // A missing answer takes one spare symbol, correcting a wrong one two, and detecting it one.
         let spare = threats.offline() + 2 * threats.faulty() + threats.detected();
         let servers = order.task.servers(params).get(..noise + 1 + spare)?.to_vec();
         let monomials = order.task.monomials(params).ok()?;
@@ -254,8 +262,10 @@ impl Terms {
             return None;
         }
 
+        // After H stripes the message points repeat, and with them the coefficients.
         let period = params.point_sets() as u64;
         let periods = (MAX_TOTAL_ROWS.min(Limit::Work.max() / 16 / row_work) / positions).max(1);
+        // An answer has one sum for the whole request, so a batch is a single segment.
         let cut = Cut::new(catalog, order, period, periods * period, periods * period);
         let requests = cut.requests() * servers.len() as u128;
         let needed = positions as usize * (servers.len() - threats.offline());

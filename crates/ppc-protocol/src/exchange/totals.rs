@@ -49,6 +49,7 @@ impl Totals {
         let mut queries = vec![vec![field.zero(); positions(storage) * len]; self.servers.len()];
         let mut noise = Zeroizing::new(vec![field.zero(); collude * len]);
         for position in 0..positions(storage) {
+            // With the same noise at two positions, a server could cancel it and be left with φ.
             draw(&mut noise);
             let inputs = [wanted].into_iter().chain(noise.chunks(len)).collect_vec();
             for (query, &server) in queries.iter_mut().zip(&self.servers) {
@@ -59,6 +60,8 @@ impl Totals {
                     Window::Karpuk if server == position => (field.one(), field.one()),
                     Window::Karpuk => (field.zero(), field.one()),
                 };
+                // The noise vectors are the coefficients of r, so mask · r(α) weighs them by powers
+                // of α.
                 let powers = std::iter::successors(Some(mask), |&x| Some(field.mul(x, point)));
                 let factors = [select].into_iter().chain(powers.take(collude)).collect_vec();
                 field.linear_combination(&mut query[position * len..][..len], &factors, &inputs);
@@ -82,6 +85,7 @@ impl Totals {
         let positions = positions(storage);
         let weights: Vec<_> = match self.window {
             Window::Aligned => {
+                // The mask vanishes at γ, so the word's value there has no noise in it.
                 let interpolator = storage.interpolator(servers)?;
                 (0..positions).map(|i| interpolator.weights(storage.row_point(i))).collect()
             }
@@ -89,6 +93,7 @@ impl Totals {
                 (0..positions).map(|i| karpuk_weights(storage, &servers, i)).try_collect()?
             }
         };
+        // Positions have different message points, so they can be added only once each is decoded.
         let total = |at: usize| {
             let mut total = 0;
             for (position, weights) in weights.iter().enumerate() {

@@ -112,6 +112,7 @@ impl Plan {
         let max = usize::try_from(MAX_ROWS).unwrap_or(usize::MAX);
         check_range("the number of rows", usize::try_from(rows).unwrap_or(usize::MAX), 0, max)?;
         let params = layouts[0];
+        // The list's rank and degrees do not depend on the layout, so all settings share them.
         let problem = Problem::new(task, params.into(), system.fields())?;
         let cut = (period == Period::CutToTable).then_some(rows);
         let setting = |&layout: &Params| Setting::planned(problem.clone(), layout, cut);
@@ -220,6 +221,7 @@ impl Plan {
     pub fn choose(&self, kind: Option<SchemeKind>) -> Result<&Estimate, Error> {
         let Some(kind) = kind else { return self.best() };
         let estimate = self.estimate(kind);
+        // A scheme may meet the task and still be too large to run. Only its cost tells.
         estimate.cost()?;
         Ok(estimate)
     }

@@ -26,6 +26,8 @@ impl Schedule {
         let period = cost.period as u64;
         let periods = periods_in_batch(cost);
         let run = 1 << periods_in_segment(cost).clamp(1, periods).ilog2();
+        // The batch is rounded down to whole segments, so that it stays within what a server
+        // accepts.
         Self { stripes, segment: run * period, batch: periods / run * run * period }
     }
 }
@@ -39,6 +41,7 @@ fn periods_in_batch(cost: &Cost) -> u64 {
     // A request takes a small share of the work that a server would accept.
     let allowed =
         (Limit::Work.max() / 16 / cost.load.work).min(Limit::AnswerBytes.max() / largest_answer);
+    // A period cannot be split, so a batch has one however large it is.
     usual.max(amortised).min(allowed).max(1)
 }
 

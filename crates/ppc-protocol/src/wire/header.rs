@@ -36,6 +36,7 @@ pub(super) fn read(reader: &mut Reader<'_>, own: Address, residues: usize) -> Re
     let start = u64::from_le_bytes(reader.array()?);
     let len = reader.count()? as u64;
     let segment = reader.count()? as u64;
+    // The length has 32 bits, so with this start the range's end cannot overflow.
     let valid = start <= MAX_ROWS
         && len > 0
         && segment > 0

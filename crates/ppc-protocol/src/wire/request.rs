@@ -48,6 +48,7 @@ impl Request {
     fn check_load(&self, columns: usize) -> Result<(), Error> {
         let period = self.queries.first().map_or(1, Query::period) as u64;
         let segment = self.batch.segment_len();
+        // Otherwise every segment would be padded, and the counts below would be too low.
         require(segment.is_multiple_of(period), "its segments are no multiple of its period")?;
         let load = Load::all(self.queries.iter().map(Query::load));
 

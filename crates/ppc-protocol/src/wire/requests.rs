@@ -34,6 +34,7 @@ impl Requests {
         let mut own =
             Self { server, query: Vec::with_capacity(bytes), period, symbols: Vec::new() };
         for (residue, query) in queries.enumerate() {
+            // The part that all residues share is written with the first alone.
             codec::write(&mut own.query, &query, residue == 0);
             own.symbols.push(query.answer_len(1));
         }
@@ -85,6 +86,7 @@ impl Requests {
             // No residue has this symbol, so the decoder names the server as faulty.
             return Answer::new(self.server, vec![u32::MAX]);
         }
+        // Earlier segments are whole periods, so their bytes can be counted as one range.
         let stripes = segment.end - segment.start;
         let earlier_segments = self.bytes_for(segment.start - batch.stripes().start, &self.symbols);
         let earlier_residues = self.bytes_for(stripes, &self.symbols[..residue]);

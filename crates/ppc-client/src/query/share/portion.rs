@@ -131,6 +131,7 @@ impl Query<'_> {
                 totals.add(class.into(), ClassTotal { rows, sums });
             }
         }
+        // Each portion may have stayed within the allowance, and all together not.
         tally.blame(self.threats(), [])?;
         if self.quote().adds_up() {
             totals = self.decode_sums(&sums, &mut tally)?;

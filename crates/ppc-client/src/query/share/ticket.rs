@@ -143,6 +143,7 @@ impl Client {
     ) -> Result<Query<'_>, Error> {
         let other = || Error::Sharing("its question or options are not those of its ticket");
         let record = &ticket.record;
+        // The classes come from the ticket, so that every process plans the same query.
         let mut count = |_: &Order, _: &Quote, _: &Classifier, tally: &mut Tally| {
             record.tally.add_to(tally);
             Census::from_bytes(&record.census, Order::MAX_CLASSES).ok_or_else(other)

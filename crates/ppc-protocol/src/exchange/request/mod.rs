@@ -85,8 +85,10 @@ impl<'a> Request<'a> {
             "it is for another store or another shard",
         )?;
         let range = u64::from_le_bytes(reader.array()?)..u64::from_le_bytes(reader.array()?);
+        // This is the generation, by which the caller has already chosen `catalog`.
         reader.array::<32>()?;
         let [kind] = reader.array()?;
+        // Totals and classes count rows, since their range may end inside a stripe.
         let end = match kind {
             envelope::ROWS | envelope::CLEAR => catalog.parts.stripes(),
             _ => catalog.parts.padded_rows(),
@@ -131,6 +133,7 @@ impl<'a> Request<'a> {
             batch.stripes().end <= catalog.parts.stripes(),
             "its range is past the table's end",
         )?;
+        // Version 1 knows nothing of the padding between parts, and would take it for rows.
         require(catalog.parts.is_whole(), "a table of several parts needs version 2")?;
         let queries = vec![request.queries().to_vec()];
         Ok(Self::Rows(RowsRequest { batch, system, symbol_bits: None, queries, sealing: None }))

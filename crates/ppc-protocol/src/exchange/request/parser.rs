@@ -32,6 +32,7 @@ impl<'a> Parser<'a, '_> {
 
     pub(super) fn labels(&mut self) -> Result<Vec<usize>, Error> {
         let labels = self.reader.list(Reader::count)?;
+        // A strict order rules out repeats, and gives each set of labels one spelling.
         require(labels.is_sorted_by(|a, b| a < b), "its labels are out of order")?;
         Ok(labels)
     }

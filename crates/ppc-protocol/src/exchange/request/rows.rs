@@ -62,6 +62,7 @@ impl RowsRequest<'_> {
 impl<'a> Parser<'a, '_> {
     pub(super) fn rows(&mut self, stripes: Range<u64>) -> Result<RowsRequest<'a>, Error> {
         let segment = self.reader.count()? as u64;
+        // The commitment starts after the range and the segments, so one serves all batches.
         let start = self.reader.rest();
         let system = self.system()?;
         let [bits] = self.reader.array()?;
@@ -115,6 +116,7 @@ impl<'a> Parser<'a, '_> {
         let period = queries[0][0].period() as u64;
         let all = || queries.iter().flatten();
         let periods = BigUint::from(len.div_ceil(period));
+        // Whole pages are read, whichever columns the queries use.
         let reads = period * (self.catalog.columns() * queries[0].len()) as u64;
         let most_held = all().map(|query| query.load().held).max().unwrap_or(0);
         Limit::SegmentSymbols
@@ -139,6 +141,7 @@ impl<'a> Parser<'a, '_> {
         stripes: &Range<u64>,
         committed: &'a [u8],
     ) -> Result<Sealing<'a>, Error> {
+            // The masks are laid out for one shape, so all results must have it.
             let first = queries[0][0].windows();
             let shape = first.filter(|_| queries.iter().all(|own| own[0].windows() == first));
             let shape =

@@ -51,6 +51,8 @@ impl<'a> Parser<'a, '_> {
             self.reader.list(|reader| Ok((reader.count()?, reader.array::<32>()?)))?;
         put_count(&mut identity, monomials.len());
         monomials.iter().for_each(|monomial| codec::put_monomial(&mut identity, monomial));
+        // The opening is read only after this: it differs from server to server, and all must arrive
+        // at the same identity.
         identity.extend(self.since(start));
 
         // Two commitments for one shard would allow two openings under one mask.

@@ -57,6 +57,7 @@ impl<'a> Parser<'a, '_> {
         )?;
         let monomials = self.monomials()?;
         let positions = self.catalog.positions();
+        // The sums of monomials serve all results, so their number has no factor for those.
         let sums = (classes.len() * positions * monomials.len() * system.fields().len()) as u64;
         require((1..=MAX_MONOMIAL_SUMS).contains(&sums), "it has no monomial, or too many sums")?;
         let each = results * positions * monomials.len();
@@ -65,6 +66,7 @@ impl<'a> Parser<'a, '_> {
         let committed = self.since(start);
 
         let residues = system.fields().len();
+        // Each row is read and multiplied out once. A result then costs one pass over the sums.
         let row_work =
             monomials.iter().map(Monomial::degree).sum::<usize>() + self.catalog.columns();
         Limit::Work.check(

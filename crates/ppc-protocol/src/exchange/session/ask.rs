@@ -117,6 +117,8 @@ impl Asker<'_> {
     }
 
     fn rows(&self, estimate: &Estimate, coins: &mut Coins<'_>) -> Result<Asked, Error> {
+        // Each result draws its own noise. Two queries with the same noise would differ by just the
+        // difference of their polynomials.
         let sessions: Vec<_> = self
             .targets
             .iter()
@@ -128,6 +130,7 @@ impl Asker<'_> {
                 sessions.iter().map(|session| session.requests()[place].query_bytes().to_vec());
             let mut symbols = sessions[0].requests()[place].symbols().to_vec();
             if rounding.is_some() {
+                // The server recombines its residues before rounding, so one count stands for all.
                 symbols.truncate(1);
             }
             let size = AnswerSize {
@@ -190,6 +193,7 @@ impl Asker<'_> {
             put_count(&mut shared, monomials.len());
             monomials.iter().for_each(|monomial| codec::put_monomial(&mut shared, monomial));
         } else {
+            // Without a list the monomials are all those up to the degree, which two numbers name.
             shared.push(0);
             put_count(&mut shared, catalog.columns());
             put_count(&mut shared, order.task.degree(catalog.params));
@@ -198,6 +202,7 @@ impl Asker<'_> {
         let mut bodies = vec![shared; totals.servers.len()];
         for (storage, target) in storages.iter().cartesian_product(self.targets) {
             let field = storage.field();
+            // Every public monomial gets a coefficient, zero or not, so the length tells nothing.
             let mut wanted = Zeroizing::new(vec![0; monomials.len()]);
             for (monomial, coefficient) in target.asked.reduce(field)?.terms() {
                 let place = monomials.binary_search(monomial);
@@ -211,6 +216,7 @@ impl Asker<'_> {
 
         let symbols =
             vec![self.targets.len() * classes.len() * catalog.positions(); storages.len()];
+        // The residue runs slowest in this answer, so all results are measured as one.
         let size = AnswerSize { results: 1, period: None, symbols, rounded_bits: None };
         let rows = order.padded_rows(catalog);
         let data_shards = catalog.params.data_shards() as u64;

@@ -79,6 +79,7 @@ fn without_padding<T: Clone>(
     kept: &[Range<usize>],
     is_zero: impl Fn(&T) -> bool,
 ) -> Option<Vec<T>> {
+    // Padding is rows of zeros, and no constant term is asked for. Any other value there is a lie.
     let ends = [0].into_iter().chain(real.iter().map(|piece| piece.end));
     let starts = real.iter().map(|piece| piece.start).chain([values.len()]);
     if !ends.zip(starts).all(|(end, start)| values[end..start].iter().all(&is_zero)) {
@@ -186,6 +187,7 @@ impl Exchange {
             for (&weight, symbols) in weights[row % weights.len()].iter().zip(&symbols) {
                 for (sum, &symbol) in sums.iter_mut().zip(&symbols[row / layout.width * periods..])
                 {
+                    // Only the low B bits count, and 2^B divides 2⁶⁴, so wrapping loses nothing.
                     *sum = sum.wrapping_add(symbol.wrapping_mul(weight));
                 }
             }
@@ -214,6 +216,7 @@ impl Exchange {
         let threats = self.quote.order.task.threats();
         let columns =
             home.columns(threats, &self.terms.servers, segment.stripes.start, &replies)?;
+        // Whole stripes were decoded. Their padding is evaluated too, and `finish` checks it.
         let rows = segment.len().next_multiple_of(self.quote.params().data_shards());
         let results = home.results.iter().map(|result| result.evaluate(&columns, rows)).collect();
         faulty.extend(columns.faulty);
@@ -231,8 +234,10 @@ impl Exchange {
             })
             .collect_vec()
         };
+        // Rows outside the order's range are dropped, but they are no padding and need not be zero.
         let real = places(start..end);
         let kept = places(self.quote.order.padded_rows(catalog));
+        // With rounded symbols, even a zero may come back off by the gain.
         let noise = self.terms.rounding().map_or(0, |rounding| rounding.gain);
         let values = match Some(values).filter(|values| values.are_within(&target.bound))? {
             Integers::Narrow(values) => {
@@ -288,6 +293,7 @@ impl Exchange {
         let mut results = Vec::new();
         for target in &self.targets {
             let own = values.by_ref().take(sizes.len()).collect_vec();
+            // A lie that the code could not catch nearly always recombines to far more than this.
             let limit = |size: u64| -> BigUint { &target.bound * size };
             if own.iter().zip(sizes).any(|(total, &size)| *total.magnitude() > limit(size)) {
                 return Err(self.corrupt());

@@ -90,6 +90,7 @@ impl<F: Field> Ask<F> for Rounds<F> {
         // The wanted candidate decides which slots repeat, and the shuffle hides that from each server.
         let plain = Assignment::plain(&self.groups.matrix, &template, wanted);
         let assignment = Arc::new(plain.shuffled(coins));
+        // Only `slots` depends on the secret. The rest of a query follows from the public list.
         let columns =
             self.servers.iter().map(|&server| self.problem.column_of(server)).collect_vec();
         let slots = columns.iter().map(|&column| assignment.slots(column)).collect_vec();

@@ -78,6 +78,7 @@ impl Assignment {
         let mut draws = Zeroizing::new(bounds.collect::<Vec<_>>());
         coins.below_each(&mut draws);
         for (last, draw) in draws.iter().copied().map(Slot).enumerate() {
+            // The stripe at `last` has not moved yet, so each gets exactly one sign.
             self.stripes[last] = self.stripes[last] * draw.sign();
             self.stripes.swap(last, draw.stripe());
         }
@@ -93,6 +94,8 @@ impl Assignment {
     pub(crate) fn slot(&self, column: usize, block: Block, others: SumType) -> Slot {
         let wanted = self.wanted();
         if others.contains(wanted) {
+            // The sign makes all other terms of a desired sum agree with the parent's sum, up to one
+            // sign for the whole. Only then do they cancel together.
             self.fresh(self.parent(column, block), others.without(wanted))
                 * others.side_sign(wanted)
         } else {
@@ -104,6 +107,8 @@ impl Assignment {
     /// every server of the block's group.
     pub(crate) fn fresh(&self, block: Block, others: SumType) -> Slot {
         let round = &self.rounds[block.round - 1];
+        // With the wanted candidate taken out of the numbering, the slots are counted alike
+        // whichever it is.
         let slot = self.undesired.rank(others.closing_gap(self.wanted()));
         let number = (block.row * round.fresh_slots + slot) * round.blocks + block.index;
         self.stripes[round.first_stripe + number]
@@ -114,6 +119,7 @@ impl Assignment {
     /// A server has as many blocks in this round as the groups without it had in the last. Both are
     /// numbered in order, and paired by their numbers.
     pub(super) fn parent(&self, column: usize, block: Block) -> Block {
+        // The server has blocks only in the rows that hold it, so it numbers them by those.
         let earlier_rows = self.matrix.rows_with(column).partition_point(|&row| row < block.row);
         let number = earlier_rows * self.rounds[block.round - 1].blocks + block.index;
         let per_row = self.rounds[block.round - 2].blocks;

@@ -35,6 +35,7 @@ pub(super) fn design<F: Field>(
     let each = problem.servers.iter().copied().zip(counter.symbols_by_column(&groups));
     let (servers, symbols): (Vec<usize>, Vec<BigUint>) = each.filter(|(_, n)| n.bits() > 0).unzip();
 
+    // The rate stays in big integers, so that a scheme too large to run still has one.
     let results = counter.period() * problem.store.data_shards * problem.residues();
     let rate = Rate::new(results, symbols.iter().sum::<BigUint>());
     let cost = counter.cost(&symbols);
@@ -49,6 +50,8 @@ fn cheaper_opening(groups: &Groups, profile: &Profile) -> Opening {
     let servers =
         |degree| (0..groups.len()).map(|row| groups.asked(row, degree).len()).sum::<usize>();
     let symbols = |asked: &Tally| {
+        // Under pruning a low degree takes fewer servers, so the shorter list need not be the
+        // cheaper.
         let by_degree = asked.by_degree.iter().enumerate().skip(1);
         by_degree.map(|(degree, count)| count * servers(degree)).sum::<usize>()
     };
@@ -148,6 +151,7 @@ impl<F: Field> Counter<'_, F> {
         let from_round_0 = power(self.weight, self.candidates - m) * power(self.rows, m);
         let from_round_1 =
             (from_round_0 - power(self.weight, self.candidates)) / (self.rows - self.weight);
+        // The term for τ = 1 comes off: round 1 asks for its own polynomials, and is counted apart.
         from_round_1 - self.first_blocks() * m
     }
 
@@ -155,6 +159,7 @@ impl<F: Field> Counter<'_, F> {
     fn cost(&self, symbols: &[BigUint]) -> Result<Cost, Error> {
         // Within this limit, all else fits in machine words.
         let period = Limit::Period.check(self.period())?;
+        // All residues share the slots, so they are counted once.
         let slots = size::slots(period, self.candidates, self.weight, self.rows);
         let has_later_rounds = self.rows > self.weight && self.candidates > 1;
         let none = Tally::default();

@@ -158,6 +158,8 @@ impl<F: Field> RoundsDecoder<F> {
             // extend(answers − own + shared) − shared
             Side::Shared { own, shared } => {
                 self.exchange(used, &mut answers, &own, Some(shared), scratch);
+                // `shared` is not known at the parity servers. So it stays in the word while that is
+                // extended, and comes off at the systematic ones.
                 let weights = extension.weights(block.row, degree);
                 subtract_after_extending(extension.field, weights, answers, own.sign, shared, out);
             }
@@ -197,6 +199,8 @@ impl<F: Field> RoundsDecoder<F> {
     ) {
         let field = self.extension.field;
         let run = answers[0].len();
+        // After this, all servers of the group have the same side information or none, so their
+        // answers are symbols of one word.
         let factors = [field.one(), (-own.sign).element(field), own.sign.element(field)];
         let known = izip!(used, answers).filter(|&(&column, _)| column < self.extension.known);
         for ((&column, answer), out) in known.zip(scratch.chunks_mut(run)) {

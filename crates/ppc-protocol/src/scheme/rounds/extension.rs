@@ -81,6 +81,7 @@ impl<F: Field> Extension<F> {
             let at = |&server: &usize| interpolator.weights(storage.point(server));
             Ok(problem.servers[..known].iter().map(at).collect())
         })?;
+        // Fewer than k̃ known columns are the systematic ones, whose points are the message points.
         let decisive = known.min(dimension);
         let field = storage.field();
         let reader = Reader::Interpolate { storage, servers: problem.servers[..decisive].to_vec() };

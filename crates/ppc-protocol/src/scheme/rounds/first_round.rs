@@ -48,6 +48,7 @@ impl<F: Field> FirstRound<F> {
         let template = &assignment.template;
         let blocks = || template.blocks_of(1, 0..template.rows);
         let word_len = extension.known * segment.run;
+        // Round 1 is answered polynomial by polynomial, and the answers can be read only in order.
         let degrees = self.polynomials.first.iter().map(|polynomial| polynomial.degree());
         let asked = degrees.map(|d| self.read(extension, assignment, segment, d)).collect_vec();
 
@@ -60,6 +61,8 @@ impl<F: Field> FirstRound<F> {
         for (rank, candidate) in needed.clone().enumerate() {
             self.compute(field, candidate, &asked, &mut words);
             for (block, word) in blocks().zip(words.chunks(word_len)) {
+                // Round 2 repeats these slots with their signs, so the side information must have
+                // them too.
                 let sign = self.lifted_sign(assignment, block).element(field);
                 let out = &mut sums.block_mut(block)[rank * word_len..][..word_len];
                 field.linear_combination(out, &[sign], &[word]);
@@ -125,6 +128,8 @@ impl<F: Field> FirstRound<F> {
     ) {
         match self.opening {
             Opening::Columns => {
+                // Candidates name columns by their place in the table. Those outside the list are
+                // never read.
                 let mut columns = vec![&[][..]; self.table_columns];
                 for (&column, words) in self.list.columns.iter().zip(asked) {
                     columns[column] = words;

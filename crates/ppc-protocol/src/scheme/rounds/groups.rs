@@ -50,6 +50,8 @@ impl Groups {
         for row in members.iter_mut().filter(|row| row.len() >= code(degree).dimension()) {
             for d in 1..=degree {
                 let recovery = code(d).recovery(row)?;
+                // A recovery takes positions in order, so the set for the degree before stays in
+                // front.
                 *row = recovery.positions().iter().chain(&*row).copied().unique().collect();
             }
         }

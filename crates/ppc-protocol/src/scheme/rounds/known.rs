@@ -81,6 +81,7 @@ impl<'a, F: Field> Segment<'a, F> {
 
     /// Files `word`, the wanted candidate on `slot`, under its true stripe and without its sign.
     pub(super) fn record(&mut self, slot: Slot, word: &[F::Element]) {
+        // A sign is its own inverse, so multiplying by it takes it off.
         let sign = slot.sign().element(self.field);
         for (result, symbols) in self.result.iter_mut().zip(word.chunks(self.run)) {
             let out = &mut result[slot.stripe() * self.run..][..self.run];

@@ -178,6 +178,7 @@ pub(super) fn on_code<F: Field>(
         "on a general code, leave a server out by a column of zeros in the rate matrix",
     )?;
 
+    // The task's degree may be below the store's. Its code is then smaller, and so are the groups.
     let decoding = storage.decoding_code_at(problem.degree);
     let matrix = match matrix {
         Some(given) => given.clone(),
@@ -185,6 +186,7 @@ pub(super) fn on_code<F: Field>(
             Requirement::SystematicLayout.check(encoding.is_systematic())?;
             SystematicRateMatrix::cyclic(decoding)?.into()
         }
+        // Outside an MDS code, the cyclic matrix may have rows that are no information sets.
         None => AchievableRateMatrix::search(decoding)?.into(),
     };
     check_size(&problem, &matrix)?;
@@ -216,6 +218,7 @@ fn require_threats<F: Field>(problem: &Problem<F>) -> Result<(), Error> {
 }
 
 fn check_size<F: Field>(problem: &Problem<F>, matrix: &RateMatrix) -> Result<(), Error> {
+    // A column stands for a server at hand, so these may be fewer than the store's shards.
     let fits = matrix.servers() == problem.servers.len();
     ensure(fits, "the rate matrix needs one column for each server")?;
     ensure(matrix.rows().len() <= Params::MAX_SHARDS, "the rate matrix has too many rows")

@@ -37,6 +37,7 @@ impl<'a, F: Field> Redundancy<'a, F> {
         if self.dependent.len() < self.round {
             return;
         }
+        // Substituting spoils the sums that were asked, and the next round still needs those.
         let mut products = words.to_vec();
         for candidate in self.dependent.members() {
             self.substitute(candidate, &mut products, scratch);
@@ -74,6 +75,7 @@ impl<'a, F: Field> Redundancy<'a, F> {
                     inputs.push(&sums[self.place(other, len)]);
                 }
             }
+            // The sum is one of its own inputs, so it cannot be written in place.
             field.linear_combination(scratch, &factors, &inputs);
             sums[self.place(sum_type, len)].copy_from_slice(scratch);
         }
