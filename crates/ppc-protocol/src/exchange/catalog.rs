@@ -42,7 +42,7 @@ impl Catalog {
     ///
     /// # Errors
     ///
-    /// As [`PartMap::new`].
+    /// If there is no part, or the rows are past [`MAX_ROWS`](crate::plan::MAX_ROWS).
     pub fn new(
         params: Params,
         rows: impl IntoIterator<Item = u64>,
@@ -70,6 +70,7 @@ impl Catalog {
     }
 
     /// The parts.
+    #[doc(hidden)]
     pub fn parts(&self) -> &PartMap {
         &self.parts
     }
@@ -106,6 +107,8 @@ impl Catalog {
         sums[0] = 1u8.into();
         for bound in &self.bounds {
             for d in 1..=degree {
+                // Degrees go upwards, so `sums[d − 1]` has this column already, and its powers are
+                // counted.
                 sums[d] = &sums[d] + &sums[d - 1] * bound;
             }
         }
@@ -117,6 +120,7 @@ impl Catalog {
         let mut product = BigUint::from(1u8);
         let last = self.system.fields().iter().position(|field| {
             product *= field.prime();
+            // Values have either sign, so the primes hold half their product.
             &product >> 1 >= *bound
         })?;
         self.system.prefix(last + 1).ok()

@@ -5,7 +5,7 @@ use num_rational::BigRational;
 use ppc_field::ResidueSystem;
 use ppc_poly::Polynomial;
 
-use super::{catalog::Catalog, error::ExchangeError};
+use super::{ExchangeError, catalog::Catalog};
 use crate::{Error, Task, error::check_range};
 
 /// All that is public about an exchange: a [`Task`], and the form of the answer.
@@ -90,12 +90,14 @@ impl Order {
 
     /// Some server knows only requests of version 1. Those give rows, in all residues.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_version_1(self) -> Self {
         Self { version_1: true, ..self }
     }
 
     /// The same form of answer for another task.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_task(self, task: Task) -> Self {
         Self { task, ..self }
     }
@@ -120,6 +122,8 @@ impl Order {
     pub fn bits_needed(&self, catalog: &Catalog, wanted: &Polynomial) -> Result<u64, Error> {
         let rows = self.rows(catalog);
         let addends = self.classes.map_or(1, |_| rows.end.saturating_sub(rows.start).max(1));
+        // With a list or digits the public bound decides, so that the width tells nothing of
+        // `wanted`.
         let own = catalog.bound(&self.split(wanted)?.asked) * addends;
         Ok(self.public_bound(catalog, addends).unwrap_or(own).bits() + 1)
     }
@@ -146,10 +150,12 @@ impl Order {
     }
 
     /// The same as rows of the padded table.
+    #[doc(hidden)]
     pub fn padded_rows(&self, catalog: &Catalog) -> Range<u64> {
         let rows = self.rows(catalog);
         match rows.is_empty() {
             true => 0..0,
+            // The row after the last may start a new part, so padding it would take in the gap.
             false => catalog.parts.pad(rows.start)..catalog.parts.pad(rows.end - 1) + 1,
         }
     }

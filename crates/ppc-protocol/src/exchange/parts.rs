@@ -92,6 +92,7 @@ impl PartMap {
 
     /// The padded number of a row.
     pub fn pad(&self, row: u64) -> u64 {
+        // The first part starts at row 0, so there is always one to step back to.
         let part = &self.parts[self.parts.partition_point(|part| part.first <= row) - 1];
         part.padded + (row - part.first)
     }
@@ -123,13 +124,6 @@ impl PartMap {
     pub fn stripes_of(&self, run: &Run) -> Range<u64> {
         run.in_part.start / self.data_shards..run.in_part.end.div_ceil(self.data_shards)
     }
-}
-
-/// `range` in pieces of `size`.
-pub(super) fn pieces(range: Range<u64>, size: u64) -> impl Iterator<Item = Range<u64>> + Clone {
-    let Range { start, end } = range;
-    (0..(end - start).div_ceil(size))
-        .map(move |i| start + i * size..end.min(start + (i + 1) * size))
 }
 
 #[cfg(test)]

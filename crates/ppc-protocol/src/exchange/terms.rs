@@ -1,7 +1,5 @@
 //! One scheme fitted to an order: the residues, the servers, the requests and their cost.
 
-use std::ops::Range;
-
 use num_bigint::BigUint;
 use num_rational::BigRational;
 use ppc_field::ResidueSystem;
@@ -9,10 +7,10 @@ use ppc_poly::Monomial;
 
 use super::{
     catalog::{Access, Catalog},
+    cut::Cut,
     envelope,
-    home::Fetched,
+    fetched::Fetched,
     order::Order,
-    parts::pieces,
     rounding::{Rounding, packed_len},
     totals::{Totals, Window},
 };
@@ -21,15 +19,12 @@ use crate::{
     limits::Limit,
     plan::{Estimate, Schedule, Traffic},
     query::size::{self, WORD},
-    wire::Batch,
 };
 
 /// The most sums of monomials that a server keeps for one request.
 pub(super) const MAX_MONOMIAL_SUMS: u64 = 1 << 23;
 /// The most rows in one request for totals.
 const MAX_TOTAL_ROWS: u64 = 1 << 24;
-/// The most values that a client decodes from one batch of several results.
-const MAX_BATCH_VALUES: u64 = 1 << 21;
 
 /// Where the work is done.
 #[derive(Clone, Debug)]
@@ -57,61 +52,6 @@ pub(super) struct Terms {
     pub(super) traffic: Traffic,
 }
 
-/// How the stripes that are asked for are cut into requests.
-#[derive(Clone, Debug)]
-pub(super) struct Cut {
-    pub(super) stripes: Range<u64>,
-    pub(super) period: u64,
-    segment: u64,
-    batch: u64,
-}
-
-impl Cut {
-    /// The whole periods that hold the order's rows. The table's end may cut the last one short.
-    fn new(catalog: &Catalog, order: &Order, period: u64, segment: u64, batch: u64) -> Self {
-        let rows = order.padded_rows(catalog);
-        let period_rows = period * catalog.params.data_shards() as u64;
-        let end = catalog.parts.stripes().min(rows.end.div_ceil(period_rows) * period);
-        Self { stripes: rows.start / period_rows * period..end, period, segment, batch }
-    }
-
-    /// The same in smaller pieces, if many results would make a batch too large to decode at once.
-    fn for_results(self, catalog: &Catalog, results: usize) -> Self {
-        if results == 1 {
-            return self;
-        }
-        let values = self.period * (catalog.params.data_shards() * results) as u64;
-        let periods = (MAX_BATCH_VALUES / values).max(1);
-        let segment = self.segment.min(self.period << (periods / 8).max(1).ilog2());
-        Self { segment, batch: self.batch.min(periods * self.period) / segment * segment, ..self }
-    }
-
-    pub(super) fn batches(&self) -> impl Iterator<Item = Batch> + Clone + use<> {
-        let segment = self.segment;
-        pieces(self.stripes.clone(), self.batch).map(move |stripes| Batch::new(stripes, segment))
-    }
-
-    pub(super) fn has(&self, batch: &Batch) -> bool {
-        let Range { start, end } = batch.stripes();
-        batch.segment_len() == self.segment
-            && self.stripes.contains(&start)
-            && (start - self.stripes.start).is_multiple_of(self.batch)
-            && end == self.stripes.end.min(start + self.batch)
-    }
-
-    fn len(&self) -> u64 {
-        self.stripes.end - self.stripes.start
-    }
-
-    fn requests(&self) -> u128 {
-        self.len().div_ceil(self.batch).into()
-    }
-
-    fn periods(&self) -> u64 {
-        self.len().div_ceil(self.period)
-    }
-}
-
 /// The fewest primes that the order allows, for sums of `addends` rows.
 pub(super) fn system(
     catalog: &Catalog,
@@ -119,6 +59,7 @@ pub(super) fn system(
     addends: u64,
 ) -> Result<ResidueSystem, Error> {
     let bound = match order.bits {
+        // One of the bits is the sign.
         Some(bits) => Some((BigUint::from(1u8) << (bits - 1)) - 1u8),
         None => order.public_bound(catalog, addends),
     };
@@ -174,12 +115,14 @@ impl Terms {
         let plain = results == 1 && *system == catalog.system && rounding.is_none();
         let version_1 = order.version_1 || plain && catalog.access == Access::Open;
         let request_bytes = match version_1 {
+            // Version 1 has no list of results, so each takes a request and a header of its own.
             true => results * (size::HEADER_BYTES + one.query_bytes),
             false => {
                 rows_request_bytes(results, one.query_bytes) + seal_bytes(catalog, servers.len())
             }
         };
 
+        // Results travel together, so batches are sized for all of them at once.
         let mut all = one.clone();
         all.symbols.iter_mut().for_each(|symbols| *symbols *= results);
         all.query_bytes *= results;
@@ -208,6 +151,7 @@ impl Terms {
                 (whole + packed(cut.len() % cut.segment)) * servers.len() as u128
             }
         };
+        // A server recombines the residues before it rounds, and sends one symbol for all.
         let residues = if rounding.is_some() { 1 } else { system.fields().len() as u64 };
         Ok(Self {
             traffic: Traffic {
@@ -234,6 +178,7 @@ impl Terms {
         let mut cost = estimate.cost()?.clone();
         let servers = estimate.servers().to_vec();
         let fetched = Fetched::choose(catalog, order, &servers);
+        // One download serves all results, so version 1 is enough wherever the store takes it.
         let version_1 = catalog.access == Access::Open;
         let system = fetched.system.clone();
         let query_bytes =
@@ -252,6 +197,8 @@ impl Terms {
         let cut = Cut::new(catalog, order, 1, schedule.segment, schedule.batch)
             .for_results(catalog, order.results);
         let k = catalog.params.data_shards();
+        // The rate counts only the answers that are needed, which leaves out those that may be
+        // missing.
         let needed = servers.len() - order.task.threats().offline();
         Ok(Self {
             traffic: Traffic {
@@ -285,6 +232,7 @@ impl Terms {
         // The scheme has met the task for rows, so its servers are enough for a window of one.
         let noise = estimate.window_layout()?.noise;
         let threats = order.task.threats();
+        // A missing answer takes one spare symbol, correcting a wrong one two, and detecting it one.
         let spare = threats.offline() + 2 * threats.faulty() + threats.detected();
         let servers = order.task.servers(params).get(..noise + 1 + spare)?.to_vec();
         let monomials = order.task.monomials(params).ok()?;
@@ -314,8 +262,10 @@ impl Terms {
             return None;
         }
 
+        // After H stripes the message points repeat, and with them the coefficients.
         let period = params.point_sets() as u64;
         let periods = (MAX_TOTAL_ROWS.min(Limit::Work.max() / 16 / row_work) / positions).max(1);
+        // An answer has one sum for the whole request, so a batch is a single segment.
         let cut = Cut::new(catalog, order, period, periods * period, periods * period);
         let requests = cut.requests() * servers.len() as u128;
         let needed = positions as usize * (servers.len() - threats.offline());

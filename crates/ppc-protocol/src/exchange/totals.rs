@@ -49,6 +49,7 @@ impl Totals {
         let mut queries = vec![vec![field.zero(); positions(storage) * len]; self.servers.len()];
         let mut noise = Zeroizing::new(vec![field.zero(); collude * len]);
         for position in 0..positions(storage) {
+            // With the same noise at two positions, a server could cancel it and be left with φ.
             draw(&mut noise);
             let inputs = [wanted].into_iter().chain(noise.chunks(len)).collect_vec();
             for (query, &server) in queries.iter_mut().zip(&self.servers) {
@@ -59,6 +60,8 @@ impl Totals {
                     Window::Karpuk if server == position => (field.one(), field.one()),
                     Window::Karpuk => (field.zero(), field.one()),
                 };
+                // The noise vectors are the coefficients of r, so mask · r(α) weighs them by powers
+                // of α.
                 let powers = std::iter::successors(Some(mask), |&x| Some(field.mul(x, point)));
                 let factors = [select].into_iter().chain(powers.take(collude)).collect_vec();
                 field.linear_combination(&mut query[position * len..][..len], &factors, &inputs);
@@ -82,6 +85,7 @@ impl Totals {
         let positions = positions(storage);
         let weights: Vec<_> = match self.window {
             Window::Aligned => {
+                // The mask vanishes at γ, so the word's value there has no noise in it.
                 let interpolator = storage.interpolator(servers)?;
                 (0..positions).map(|i| interpolator.weights(storage.row_point(i))).collect()
             }
@@ -89,6 +93,7 @@ impl Totals {
                 (0..positions).map(|i| karpuk_weights(storage, &servers, i)).try_collect()?
             }
         };
+        // Positions have different message points, so they can be added only once each is decoded.
         let total = |at: usize| {
             let mut total = 0;
             for (position, weights) in weights.iter().enumerate() {
@@ -115,69 +120,4 @@ fn karpuk_weights(
     // No answer is missing, so the systematic servers are the first k.
     weights.insert(position, field.one());
     Ok(weights)
-}
-
-/// Each server's answers for totals, added up over the ranges so far. They are decoded once, at the
-/// end, since a sealed store's masks cancel only over the whole table.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct RunningSums {
-    fields: Vec<Residue>,
-    /// The symbols of one residue in an answer.
-    len: usize,
-    /// By residue and then by server.
-    pub(super) replies: Vec<Vec<Reply>>,
-}
-
-impl RunningSums {
-    pub(super) fn new(fields: &[Residue], servers: usize, len: usize) -> Self {
-        let replies = vec![vec![Reply::Symbols(vec![0; len]); servers]; fields.len()];
-        Self { fields: fields.to_vec(), len, replies }
-    }
-
-    pub(super) fn is_shaped_like(&self, other: &Self) -> bool {
-        self.fields == other.fields
-            && self.len == other.len
-            && self.replies[0].len() == other.replies[0].len()
-    }
-
-    /// Adds the answers for one range, with `None` for a silent server. A server that misses one
-    /// range has no sum.
-    pub fn add(&mut self, answers: &[Option<&[u8]>]) {
-        let bytes = 4 * self.len;
-        for (residue, (&field, sums)) in self.fields.iter().zip(&mut self.replies).enumerate() {
-            for (server, sum) in sums.iter_mut().enumerate() {
-                let reply = match answers.get(server).copied().flatten() {
-                    None => Reply::Silent,
-                    Some(answer) if answer.len() != bytes * self.fields.len() => Reply::Malformed,
-                    Some(answer) => Reply::read(field, &answer[residue * bytes..][..bytes]),
-                };
-                match (sum, reply) {
-                    (Reply::Symbols(sum), Reply::Symbols(more)) => sum
-                        .iter_mut()
-                        .zip(more)
-                        .for_each(|(sum, more)| *sum = field.add(*sum, more)),
-                    (sum @ Reply::Symbols(_), failure) => *sum = failure,
-                    _ => {}
-                }
-            }
-        }
-    }
-
-    /// The sums as the answers that one long range would have had, for adding them to other sums.
-    pub fn to_answers(&self) -> Vec<Option<Vec<u8>>> {
-        let answer = |server: usize| {
-            let mut bytes = Vec::new();
-            for replies in &self.replies {
-                match &replies[server] {
-                    Reply::Silent => return None,
-                    Reply::Malformed => return Some(Vec::new()),
-                    Reply::Symbols(sums) => {
-                        bytes.extend(sums.iter().flat_map(|sum| sum.to_le_bytes()))
-                    }
-                }
-            }
-            Some(bytes)
-        };
-        (0..self.replies[0].len()).map(answer).collect()
-    }
 }
