@@ -22,7 +22,7 @@ use crate::{
 /// Servers that agree on one store and each hold a different shard of it.
 #[derive(Debug)]
 pub struct Client {
-    servers: Vec<Box<dyn Server>>,
+    pub(crate) servers: Vec<Box<dyn Server>>,
     /// What each of them said of itself.
     pub(crate) replies: Vec<Result<Description, Failure>>,
     pub(crate) agreement: Agreement,

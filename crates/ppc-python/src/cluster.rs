@@ -57,6 +57,17 @@ impl Encoding {
         call.run(py, move |terminal| steps.part(table, &schema, terminal))
     }
 
+    fn discard(
+        &self,
+        py: Python<'_>,
+        call: &Call,
+        schema: Vec<u8>,
+        receipts: Vec<Vec<u8>>,
+    ) -> PyResult<()> {
+        let steps = self.0.clone();
+        call.run(py, move |_| steps.discard(&schema, &receipts))
+    }
+
     fn commit(
         &self,
         py: Python<'_>,

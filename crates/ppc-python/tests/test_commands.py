@@ -98,6 +98,8 @@ def test_pythons_values_serve_as_flags(penguins):
 def test_header_false_means_that_there_is_none(tmp_path):
     (tmp_path / "t.csv").write_text("a,1\nb,2\n")
     assert values(ppc.run(tmp_path / "t.csv", "c2", header=False, quiet=True)) == [1, 2]
+    with pytest.raises(ppc.UsageError, match="True or False"):
+        ppc.run(tmp_path / "t.csv", "c2", header=0)
 
 
 @pytest.mark.parametrize(

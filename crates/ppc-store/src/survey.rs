@@ -150,6 +150,11 @@ impl Survey {
         }
     }
 
+    /// The names of the columns that are stored as numbers.
+    pub fn numeric_columns(&self) -> impl Iterator<Item = &str> {
+        self.fields.numbers.iter().map(|field| field.name.as_str())
+    }
+
     /// The rows that were surveyed.
     pub fn rows(&self) -> u64 {
         self.facts.rows

@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use crate::{
     block::Values,
-    error::{Error, Notice},
+    error::{Error, Notice, Setting},
     options::DecimalMark,
 };
 
@@ -92,6 +92,13 @@ impl Column {
     /// The bytes in its longest cell. For numbers and times in a typed file, this is an upper bound.
     pub fn longest_cell(&self) -> usize {
         self.longest
+    }
+
+    /// The decimal mark by which its text was read, if another would give other numbers.
+    pub(crate) fn telling_mark(&self) -> Option<DecimalMark> {
+        let numeric = self.numeric.as_ref().ok()?;
+        let is_about_marks = |notice: &Notice| notice.setting() == Some(Setting::DecimalMark);
+        (numeric.scale > 0 || self.notices.iter().any(is_about_marks)).then_some(numeric.mark)
     }
 
     /// The guesses that reading it as numbers rests on.

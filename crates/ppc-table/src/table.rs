@@ -8,7 +8,7 @@ use crate::{
     error::{Error, Notice},
     file,
     folder::Folder,
-    options::Options,
+    options::{DecimalMark, Options},
     place::Place,
     rows::Rows,
 };
@@ -76,6 +76,12 @@ impl Table {
     /// The guesses about the table as a whole. Each [`Column`] has its own as well.
     pub fn notices(&self) -> &[Notice] {
         self.rows.notices()
+    }
+
+    /// The decimal mark on which the numbers of a column rest, if it was read from text. Tables that
+    /// are to be joined should agree on it.
+    pub fn decimal_mark(&self, column: usize) -> Option<DecimalMark> {
+        self.columns().get(column)?.telling_mark().filter(|_| self.rows.has_decimal_marks())
     }
 
     /// Hands all rows to `sink` in order, with the columns `numbers` as numbers and `texts` as text.

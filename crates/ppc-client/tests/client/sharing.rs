@@ -57,10 +57,22 @@ fn a_ticket_is_refused_for_another_formula() {
     let client = world.client();
     let options = QueryOptions::default().with_scheme(SchemeKind::Aligned);
     let (_, ticket) = client.prepare_shared(&Ask::new("1 x").question(&client), &options).unwrap();
-    assert!(matches!(
-        client.resume(&Ask::new("1 y").question(&client), &options, &ticket),
-        Err(Error::Sharing(_))
-    ));
+    for other in ["1 y", "1 x + 2"] {
+        let resumed = client.resume(&Ask::new(other).question(&client), &options, &ticket);
+        assert!(matches!(resumed, Err(Error::Sharing(_))), "{other}");
+    }
+}
+
+#[test]
+fn a_ticket_is_refused_for_servers_in_another_order() {
+    let world = World::new(Spec::new(5, 50), 2);
+    let fleet = world.fleet(&[]);
+    let client = fleet.connect(Threats::default()).unwrap();
+    let question = Ask::new("1 x").question(&client);
+    let (_, ticket) = client.prepare_shared(&question, &QueryOptions::default()).unwrap();
+    let mut servers = fleet.servers();
+    servers.swap(0, 1);
+    assert!(matches!(Client::rejoin(servers, Threats::default(), &ticket), Err(Error::Sharing(_))));
 }
 
 #[test]

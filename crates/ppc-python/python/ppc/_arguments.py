@@ -105,6 +105,9 @@ def _setting(name: str, value: Any) -> bool | list[str]:
         return value
     if value is None:
         return []
+    if name == "header" and isinstance(value, int):
+        # To pandas, `header=0` says that the first row is the header, and not that there is none.
+        raise UsageError("header is either True or False", "skip_rows leaves out lines above it")
     if is_location(value) or not isinstance(value, Iterable) or isinstance(value, Mapping):
         return [_text(name, value)]
     if name != "range":
@@ -113,7 +116,8 @@ def _setting(name: str, value: Any) -> bool | list[str]:
         return [f"{value.start}:{value.stop - 1}"]
     if isinstance(value, range):
         raise UsageError("range takes consecutive rows")
-    return [":".join(_text(name, end) for end in value)]
+    ends = [_text(name, end) for end in value]
+    return [":".join(ends)] if ends else []
 
 
 def _text(name: str, value: Any) -> str:

@@ -47,7 +47,8 @@ def recorders(long_store):
 
 
 def ask(recorders, formula="a*b", **flags):
-    return ppc.dask.query(formula, [one.url for one in recorders], scheme="aligned", **flags)
+    urls = [one.url for one in recorders]
+    return ppc.dask.query(formula, urls, scheme="aligned", npartitions=3, range=None, **flags)
 
 
 def test_inputs_with_their_own_scales_and_values_make_one_store(new_location, tmp_path):
@@ -78,6 +79,32 @@ def test_a_faulty_input_is_named_and_no_store_appears(tmp_path):
     with pytest.raises(ppc.Error, match=r"2\.csv.*y"):
         ppc.dask.encode(tmp_path / "*.csv", tmp_path / "store")
     assert not (tmp_path / "store").exists()
+
+
+def test_guesses_in_later_inputs_are_told_and_must_agree(tmp_path):
+    (tmp_path / "1.csv").write_text("x;y\n1,5;2\n")
+    (tmp_path / "2.csv").write_text("x;y\n3;50%\n")
+    with pytest.warns(ppc.Notice, match="%"):
+        ppc.dask.encode(tmp_path / "*.csv", tmp_path / "store")
+    (tmp_path / "2.csv").write_text("x;y\n1,234;2.5\n")
+    with pytest.raises(ppc.Error, match="decimal marks"):
+        ppc.dask.encode(tmp_path / "*.csv", tmp_path / "other")
+
+
+def test_a_part_that_fails_takes_the_others_with_it(tmp_path):
+    seen = str(tmp_path / "seen")
+
+    def load(number):
+        # The second input changes after its survey.
+        changed = number == 1 and os.path.exists(seen)
+        if number == 1:
+            Path(seen).touch()
+        return pandas.DataFrame({"a": [0.5 if changed else 1.0]})
+
+    frame = dask.dataframe.from_map(load, range(3), meta=pandas.DataFrame({"a": [0.0]})[:0])
+    with pytest.raises(ppc.Error, match="partition 1"):
+        ppc.dask.encode(frame, tmp_path / "store")
+    assert not list(tmp_path.rglob("*.part"))
 
 
 def test_a_worker_that_dies_in_a_secure_encode_changes_no_value(cluster, new_location, tmp_path):

@@ -51,6 +51,20 @@ impl Receipt {
         self.0.part.rows
     }
 
+    /// Removes the part's files from the store at `location`. It must not have been committed.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be removed.
+    pub fn discard(self, schema: &Schema, location: impl AsRef<Path>) -> Result<(), Error> {
+        for index in (0..schema.manifest.params.shards()).filter(|_| self.rows() > 0) {
+            let folder = PartsFolder::of(location.as_ref(), index);
+            volume::remove(&folder.part(self.identity()))?;
+            volume::of(folder.path())?.remove_folder(folder.path());
+        }
+        Ok(())
+    }
+
     /// JSON, for another process of the same release.
     pub fn to_json(&self) -> Vec<u8> {
         json::write(&self.0)

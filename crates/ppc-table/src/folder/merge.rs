@@ -63,7 +63,7 @@ impl Merged {
         }
 
         let checked =
-            own.numeric().and_then(|numeric| self.check_mark(share, numeric).map(|()| numeric));
+            own.numeric().and_then(|numeric| self.check_mark(share).map(|()| numeric));
         match (&mut self.column.numeric, checked) {
             (Err(_), _) => {}
             (whole, Err(error)) => *whole = Err(error.within(share.part)),
@@ -78,14 +78,12 @@ impl Merged {
     }
 
     /// Each text file guesses its own marks, and `1,234` must not mean two things in one column.
-    fn check_mark(&mut self, share: &Share<'_>, numeric: &Numeric) -> Result<(), Error> {
-        let is_about_marks = |notice: &Notice| notice.setting() == Some(Setting::DecimalMark);
-        let matters = numeric.scale > 0 || share.column.notices.iter().any(is_about_marks);
-        if !(share.has_decimal_marks && matters) {
+    fn check_mark(&mut self, share: &Share<'_>) -> Result<(), Error> {
+        let Some(own) = share.column.telling_mark().filter(|_| share.has_decimal_marks) else {
             return Ok(());
-        }
-        let (first, mark) = self.marked.get_or_insert_with(|| (share.part.into(), numeric.mark));
-        if *mark == numeric.mark {
+        };
+        let (first, mark) = self.marked.get_or_insert_with(|| (share.part.into(), own));
+        if *mark == own {
             return Ok(());
         }
         let name = quote(share.column.name());

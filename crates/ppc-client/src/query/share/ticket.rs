@@ -38,13 +38,16 @@ pub struct Ticket {
 
 #[derive(Serialize, Deserialize)]
 struct TicketRecord {
+    /// Each server's name. Requests go out by position, so a list in another order would give some
+    /// server another's share beside its own, and with that the formula.
+    servers: Vec<String>,
     /// Each server's description, as JSON.
     replies: Vec<Result<String, FailureRecord>>,
     generation: usize,
     census: Vec<u8>,
     tally: TallyRecord,
-    /// A checksum of the requests, which tells if the question or the options differ.
-    requests: [u8; 32],
+    /// Tells if the question or the options differ.
+    checksum: [u8; 32],
 }
 
 impl Ticket {
@@ -93,11 +96,12 @@ impl Client {
                 .map_err(FailureRecord::new)
         };
         let record = TicketRecord {
+            servers: self.servers.iter().map(|server| server.name()).collect(),
             replies: self.replies.iter().map(reply).collect(),
             generation: self.manifest().generation_number(),
             census: counted,
             tally: TallyRecord::new(&query.tally),
-            requests: query.checksum(),
+            checksum: query.checksum(question),
         };
         Ok((query, Ticket { record, tape: tape.into_played() }))
     }
@@ -119,7 +123,8 @@ impl Client {
         };
         let replies: Vec<_> = ticket.record.replies.iter().map(reply).try_collect()?;
         let servers = servers.into_iter().collect_vec();
-        if servers.len() != replies.len() {
+        let names = servers.iter().map(|server| server.name()).collect_vec();
+        if names != ticket.record.servers || names.len() != replies.len() {
             return Err(other());
         }
         let mut client = Self::with_replies(servers, replies, threats)?;
@@ -133,7 +138,7 @@ impl Client {
     ///
     /// # Errors
     ///
-    /// If the question or the options differ in anything that a server would see. With the same
+    /// If the formula differs, or anything else that a server would see. With the same
     /// randomness, two different requests would give a server the difference of their polynomials.
     pub fn resume(
         &self,
@@ -150,13 +155,19 @@ impl Client {
         };
         let mut tape = Tape::replaying(ticket.tape.clone());
         let query = Query::new(self, question, options, &mut count, &mut tape)?;
-        if query.checksum() == record.requests { Ok(query) } else { Err(other()) }
+        if query.checksum(question) == record.checksum { Ok(query) } else { Err(other()) }
     }
 }
 
 impl Query<'_> {
-    fn checksum(&self) -> [u8; 32] {
+    fn checksum(&self, question: &Question) -> [u8; 32] {
         let mut hasher = blake3::Hasher::new();
+        // No request shows a constant term, and those of `download` show nothing of the formula.
+        let names = self.client.names();
+        for result in question.formula.results() {
+            let text = Zeroizing::new(result.polynomial().to_formula(&names));
+            hasher.update(text.as_bytes()).update(b";");
+        }
         // The requests of all batches differ only in their ranges.
         for (batch, outbox) in
             self.exchange.batches().take(1).cartesian_product(self.exchange.outboxes())

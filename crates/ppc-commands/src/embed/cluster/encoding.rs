@@ -4,10 +4,13 @@ use std::path::PathBuf;
 
 use itertools::Itertools;
 use ppc_store::{Commit, PartEncoder, Receipt, Schema, Survey, find_shards};
+use ppc_table::Column;
 
+use super::surveyed::Surveyed;
 use crate::{
     embed::{Keywords, TableSource, UNUSED, keywords::parse},
     failure::{Failure, Result},
+    selection,
     terminal::Terminal,
 };
 
@@ -55,22 +58,29 @@ impl Encoding {
         let mut table = input.open(&encode.reading, terminal)?;
         let survey = match first {
             None => encode.survey(&mut table, terminal)?,
-            Some(first) => Survey::like(&mut table, &Survey::from_json(first)?)?,
+            Some(first) => {
+                let survey = Survey::like(&mut table, &Surveyed::from_bytes(first)?.survey)?;
+                let stored = |column: &&Column| survey.numeric_columns().contains(&column.name());
+                for column in table.columns().iter().filter(stored) {
+                    selection::announce(column.notices(), terminal);
+                }
+                survey
+            }
         };
-        Ok(survey.to_json())
+        Ok(Surveyed::new(survey, &table).to_bytes())
     }
 
     /// The schema that holds all inputs.
     ///
     /// # Errors
     ///
-    /// If there is no survey, or the flags do not suit the whole table.
+    /// If there is no survey, the inputs disagree on a decimal mark, or the flags do not suit the whole table.
     pub fn schema(&self, surveys: &[Vec<u8>], terminal: &Terminal) -> Result<Vec<u8>> {
         let encode = parse!(Encode, self.keywords, [UNUSED]);
-        let each = surveys.iter().map(|survey| Survey::from_json(survey));
+        let each = surveys.iter().map(|survey| Surveyed::from_bytes(survey));
         let whole = each.reduce(|all, next| all?.merge(next?));
         let whole = whole.ok_or_else(|| Failure::new("there is no input to encode", None))??;
-        Ok(Schema::new(&encode.draft(&whole, terminal)?)?.to_json())
+        Ok(Schema::new(&encode.draft(&whole.survey, terminal)?)?.to_json())
     }
 
     /// Encodes one input as a part, and returns its receipt. Each call writes files of its own, so a
@@ -85,6 +95,19 @@ impl Encoding {
         let mut table = input.open(&encode.reading, terminal)?;
         let encoder = PartEncoder::new(&mut table, &schema).with_stop(terminal.stop());
         Ok(encoder.write_to(&self.out)?.to_json())
+    }
+
+    /// Removes the parts of a job that has failed before its commit.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be removed.
+    pub fn discard(&self, schema: &[u8], receipts: &[Vec<u8>]) -> Result {
+        let schema = Schema::from_json(schema)?;
+        for receipt in receipts {
+            Receipt::from_json(receipt)?.discard(&schema, &self.out)?;
+        }
+        Ok(())
     }
 
     /// Makes a store of the parts, in the order of their receipts, and returns its shards.

@@ -5,6 +5,7 @@
 
 mod encoding;
 mod querying;
+mod surveyed;
 
 pub use encoding::Encoding;
 pub use querying::{Opening, Piece, Querying, Tally};

@@ -2,7 +2,8 @@
 
 import glob
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from dask.dataframe import DataFrame
@@ -11,8 +12,8 @@ from dask.utils import natural_sort_key
 from .. import _arguments, _native
 from .._arguments import Location
 from .._call import calling
-from .._errors import Error, UsageError
-from ._tasks import Outcome, anywhere, run_all, settle, task, within
+from .._errors import Error, UsageError, warn
+from ._tasks import Outcome, anywhere, gather, run_all, settle, task, within
 
 
 def encode(
@@ -20,7 +21,7 @@ def encode(
 ) -> list[str]:
     """Encodes each input as one part of a new store, and returns where the shards are.
 
-    The store appears only when all parts are written. Parts of an attempt that failed are in no
+    The store appears only when all parts are written. Parts of a worker that died are in no
     generation, and ``ppc repair --prune`` removes them.
 
     Args:
@@ -34,15 +35,23 @@ def encode(
     with calling(job.flags) as c:
         _native.Encoding(job.out, c.keywords).check(c.call)
 
-    def each(step: str, numbers: range, given: bytes | None) -> list[bytes]:
+    def each(step: str, numbers: range, given: bytes | None) -> Sequence[Outcome]:
         tasks = [task(job.step, step, n, tables[n], given, name=step) for n in numbers]
-        return settle(run_all(tasks))
+        return gather(run_all(tasks))
 
-    [first] = each("survey", range(1), None)
-    others = each("survey", range(1, len(tables)), first)
+    [first] = settle(each("survey", range(1), None))
+    others = settle(each("survey", range(1, len(tables)), first))
     with calling(job.flags) as c:
         schema = _native.Encoding(job.out, c.keywords).schema(c.call, [first, *others])
-    receipts = each("part", range(len(tables)), schema)
+    parts = each("part", range(len(tables)), schema)
+    try:
+        receipts = settle(parts)
+    except Exception:
+        written = [part.value for part in parts if part.error is None]
+        # The first error is the one to tell of.
+        with suppress(Error), calling(job.flags) as c:
+            _native.Encoding(job.out, c.keywords).discard(c.call, schema, written)
+        raise
 
     # The driver commits, so that no scheduler can do it twice.
     with calling(job.flags, writes=True) as c:
@@ -91,6 +100,8 @@ def _tables(inputs: Any) -> list[Any]:
 def _expand(path: str) -> list[str]:
     """The files that one path stands for, in the order in which `ppc.encode` reads a folder."""
     if os.path.isdir(path):
+        if os.path.exists(os.path.join(path, "_delta_log")):
+            warn("the log of this Delta table is not read: deleted rows count as well", False)
         names = [name for name in os.listdir(path) if not name.startswith((".", "_"))]
         paths = [os.path.join(path, name) for name in names]
         # The names of subfolders are cells of the table, which only the whole folder's reader sees.

@@ -1,6 +1,7 @@
 """One query, fetched by one task for each range of rows."""
 
 import itertools
+import math
 import os
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,10 @@ from .._call import calling
 from .._commands import query_servers
 from .._errors import Error, UsageError
 from .._result import Result
-from ._tasks import Outcome, anywhere, run_all, settle, task
+from ._tasks import Outcome, anywhere, gather, run_all, settle, task, threads
 
-#: More tasks than these would only load the scheduler.
-_DEFAULT_TASKS = 4096
+#: The most rounds of requests in one task by default, which bounds a partition's memory.
+_ROUNDS_IN_A_TASK = 32
 
 #: The keywords that name files which every task reads.
 _FILES = ("servers", "token_file", "ca_cert", "candidates")
@@ -37,7 +38,8 @@ def query(
     Args:
         formula: The formula, a list of its results, or the `pathlib.Path` of its file.
         urls: One server or several, each a URL, a shard's path or a folder of shards.
-        npartitions: The most tasks to fetch with; by default one for each round of requests.
+        npartitions: The most tasks to fetch with; by default one for each thread of the
+            cluster, and more for a long table.
         flags: Those of ``ppc query``, but for ``output``. ``report`` names a file for the report.
 
     Returns:
@@ -49,13 +51,15 @@ def query(
     with calling(job.flags) as c:
         opening = job.steps(c.keywords).open(c.call)
 
-    # The ranges follow from public facts alone.
-    count = max(1, min(npartitions or _DEFAULT_TASKS, opening.batches))
+    # The ranges follow from public facts alone. They are long, since a task's requests never wait
+    # for its output, but a thread's next task does.
+    default = max(threads(), math.ceil(opening.batches / _ROUNDS_IN_A_TASK))
+    count = max(1, min(npartitions or default, opening.batches))
     ends = [opening.batches * number // count for number in range(count + 1)]
     ticket = opening.ticket
     ranges = itertools.pairwise(ends)
     pieces = run_all([task(job.fetch, ticket, start, stop, name="fetch") for start, stop in ranges])
-    tallies = settle([task(_outcome, piece, name="tally") for piece in pieces])
+    tallies = settle(gather([task(_outcome, piece, name="tally") for piece in pieces]))
 
     with calling(job.flags) as c:
         totals, _ = job.steps(c.keywords).finish(c.call, ticket, tallies)

@@ -7,7 +7,7 @@ from typing import Any
 
 from dask.base import compute, persist
 from dask.delayed import delayed
-from distributed import futures_of, wait
+from distributed import futures_of, get_client, wait
 
 from .._errors import Error, warn
 
@@ -42,14 +42,32 @@ def _key(name: str) -> str:
 def run_all(tasks: Sequence[Any]) -> Sequence[Any]:
     """Runs every task to its end, whatever the others give. The results stay on the cluster."""
     held: Sequence[Any] = persist(*tasks)
-    if futures := futures_of(held):
-        wait(futures)
+    futures = futures_of(held)
+    try:
+        if futures:
+            wait(futures)
+    except KeyboardInterrupt:
+        # A notebook keeps the traceback, and with it the futures, so the workers would go on.
+        futures[0].client.cancel(futures)
+        raise
     return held
 
 
-def settle(outcomes: Sequence[Any]) -> list[Any]:
-    """The values of some outcomes. It warns of each message once, and raises the first error."""
+def threads() -> int:
+    """How many tasks can run at once."""
+    try:
+        return max(1, sum(get_client().nthreads().values()))
+    except ValueError:
+        return os.cpu_count() or 1
+
+
+def gather(outcomes: Sequence[Any]) -> Sequence[Outcome]:
     done: Sequence[Outcome] = compute(*outcomes)
+    return done
+
+
+def settle(done: Sequence[Outcome]) -> list[Any]:
+    """The values of some outcomes. It warns of each message once, and raises the first error."""
     for message in dict.fromkeys(message for outcome in done for message in outcome.messages):
         warn(*message)
     for outcome in done:
