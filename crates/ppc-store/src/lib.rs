@@ -55,6 +55,8 @@ pub use shard::ShardFile;
 pub use source::{Source, SourceColumn};
 pub use survey::Survey;
 pub use volume::ReadRange;
+#[doc(hidden)]
+pub use volume::start_writeback;
 
 /// The newest version of the shard format. This release reads all up to it, and writes the oldest
 /// that can hold a store.

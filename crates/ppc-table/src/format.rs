@@ -10,6 +10,7 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 use crate::{
     MAX_DIGITS,
     decimal::{power_of_ten, round_quotient},
+    digits,
     number::Plain,
 };
 
@@ -25,6 +26,8 @@ pub struct Formatter {
     /// The value is (a · x + b)/divisor in units of 10^−scale.
     wide: [BigInt; 3],
     narrow: Option<[i128; 3]>,
+    /// a and b, if they are small and nothing is left to divide by.
+    short: Option<[i64; 2]>,
     scale: u32,
     rounds: bool,
 }
@@ -46,7 +49,9 @@ impl Formatter {
         let whole = |value: &BigRational| (value * &denominator).to_integer() * unit.numer();
         let wide = [whole(factor), whole(constant), unit.denom().clone()];
         let narrow = || Some([wide[0].to_i128()?, wide[1].to_i128()?, wide[2].to_i128()?]);
-        Self { narrow: narrow(), wide, scale, rounds: decimals.is_some() }
+        let undivided = wide[2].is_one() && scale < digits::SCALE_LIMIT;
+        let short = || Some([wide[0].to_i64()?, wide[1].to_i64()?]).filter(|_| undivided);
+        Self { narrow: narrow(), short: short(), wide, scale, rounds: decimals.is_some() }
     }
 
     /// Writes x/10^`scale`.
@@ -57,6 +62,18 @@ impl Formatter {
     /// Appends the value for `x`. Returns `false` if it was cut to 20 digits.
     #[inline]
     pub fn write(&self, out: &mut Vec<u8>, x: i128) -> bool {
+        let units =
+            self.short.and_then(|[a, b]| i64::try_from(x).ok()?.checked_mul(a)?.checked_add(b));
+        match units {
+            Some(units) if units.unsigned_abs() < digits::LIMIT => {
+                digits::write_short(out, units < 0, units.unsigned_abs(), self.scale);
+                true
+            }
+            _ => self.write_narrow(out, x),
+        }
+    }
+
+    fn write_narrow(&self, out: &mut Vec<u8>, x: i128) -> bool {
         let units = self.narrow.and_then(|[a, b, divisor]| {
             let value = if a == 1 { x } else { x.checked_mul(a)? }.checked_add(b)?;
             match divisor {
@@ -69,6 +86,10 @@ impl Formatter {
         let Some(units) = units else { return self.write_wide(out, &x.into()) };
         let mut buffer = itoa::Buffer::new();
         let digits = match u64::try_from(units.unsigned_abs()) {
+            Ok(small) if small < digits::LIMIT && self.scale < digits::SCALE_LIMIT => {
+                digits::write_short(out, units < 0, small, self.scale);
+                return true;
+            }
             Ok(small) => buffer.format(small),
             Err(_) => buffer.format(units.unsigned_abs()),
         };

@@ -5,6 +5,7 @@ mod block;
 mod column;
 mod decimal;
 mod delimited;
+mod digits;
 mod error;
 mod file;
 mod folder;
@@ -24,6 +25,8 @@ pub use {num_bigint, num_rational};
 
 pub use block::{Block, Numbers, Values};
 pub use column::{Column, Numeric};
+#[doc(hidden)]
+pub use digits::write_count;
 pub use error::{Error, Notice, Setting};
 pub use format::{Formatter, printable, write_text};
 pub use options::*;

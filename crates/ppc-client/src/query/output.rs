@@ -9,7 +9,7 @@ use num_traits::Zero;
 use ppc_field::Integers;
 use ppc_poly::{Polynomial, formula::column_names};
 use ppc_protocol::wire::Batch;
-use ppc_store::ppc_table::{Cells, Formatter, OutputColumn, write_text};
+use ppc_store::ppc_table::{Cells, Formatter, OutputColumn, write_count, write_text};
 
 use super::{Query, groups::Group, precision::round_up, rows::Segment, tally::Tally};
 use crate::{
@@ -208,11 +208,10 @@ impl Query<'_> {
     fn rows_to_text(&self, segment: &Segment<'_>, formatters: &[Formatter]) -> Text {
         let mut bytes = Vec::with_capacity(segment.len() * (12 + 20 * formatters.len()));
         let mut exact = true;
-        let mut number = itoa::Buffer::new();
         let mut empty =
             self.gaps.iter().map(|gaps| segment.empty(gaps).into_iter().peekable()).collect_vec();
         for (place, (row, page)) in segment.each_row().enumerate() {
-            bytes.extend_from_slice(number.format(row + 1).as_bytes());
+            write_count(&mut bytes, row + 1);
             for label in page.iter().flat_map(|page| page.labels(row)) {
                 bytes.push(b',');
                 write_text(&mut bytes, label);

@@ -105,7 +105,7 @@ impl Output {
         match &mut self.sink {
             Sink::Stdout(stdout) => stdout,
             Sink::Stream(stream) => stream,
-            Sink::Staged(staged) => staged.file(),
+            Sink::Staged(staged) => staged,
         }
     }
 

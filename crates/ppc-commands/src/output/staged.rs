@@ -2,7 +2,8 @@
 
 use std::{
     fs::{self, File, Metadata, Permissions},
-    io::{self, ErrorKind, Seek},
+    io::{self, ErrorKind, Seek, Write},
+    ops::Range,
     os::unix::fs::{MetadataExt, PermissionsExt, fchown},
     path::{Path, PathBuf},
 };
@@ -11,11 +12,15 @@ use rustix::{fs::Access, io::Errno};
 
 use crate::signals;
 
+const WRITEBACK_BYTES: u64 = 4 << 20;
+
 /// Dropping it removes the hidden file, and so does a signal that ends the process.
 pub(super) struct Staged {
     file: File,
     hidden: PathBuf,
     target: PathBuf,
+    /// The bytes that are written, but that the system has not been asked to put on the disk.
+    unannounced: Range<u64>,
 }
 
 impl Staged {
@@ -40,11 +45,7 @@ impl Staged {
         // The hidden name in tempfile's error would only puzzle.
         let (file, hidden) = made.map_err(|error| io::Error::from(error.kind()))?.keep()?;
         staging.insert(hidden.clone());
-        Ok(Self { file, hidden, target })
-    }
-
-    pub(super) fn file(&mut self) -> &mut File {
-        &mut self.file
+        Ok(Self { file, hidden, target, unannounced: 0..0 })
     }
 
     pub(super) fn commit(mut self) -> io::Result<()> {
@@ -95,6 +96,23 @@ impl Staged {
         let length = io::copy(&mut self.file, &mut target)?;
         target.set_len(length)?;
         sync(&target)
+    }
+}
+
+impl Write for Staged {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.file.write(bytes)?;
+        self.unannounced.end += written as u64;
+        // The disk then works while the rest is computed, and the final sync waits for little.
+        if self.unannounced.end - self.unannounced.start >= WRITEBACK_BYTES {
+            ppc_store::start_writeback(&self.file, self.unannounced.clone());
+            self.unannounced.start = self.unannounced.end;
+        }
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
     }
 }
 

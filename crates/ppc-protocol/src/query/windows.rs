@@ -85,8 +85,9 @@ impl<F: Field> Windows<F> {
         let evaluator = shape.evaluator();
         let run = stripes.div_ceil(shape.period);
         let mut vectors = self.coefficients.chunks(shape.monomials.len());
-        let mut term = vec![field.zero(); run];
-        let mut partial = vec![field.zero(); run];
+        let adds = shape.windows.iter().any(|window| window.len() > 1);
+        let mut term = vec![field.zero(); if adds { run } else { 0 }];
+        let mut partial = term.clone();
         for (window, out) in shape.windows.iter().zip(out.chunks_mut(run)) {
             for (stripe, vector) in window.clone().zip(&mut vectors) {
                 // This stripe of every period. With a period of 1, the columns serve as they are.

@@ -76,9 +76,14 @@ impl Job<'_> {
         for (result, (number, stripes)) in pieces {
             segments[number].outs.extend(rest.split_off_mut(..bytes(result, &stripes)));
         }
-        segments.into_par_iter().try_for_each_init(Scratch::default, |scratch, segment| {
-            answerer.answer(segment, scratch)
-        })?;
+        // Each share of the segments gets new buffers, which must be cleared. So there are few shares.
+        let share = (segments.len() / rayon::current_num_threads()).max(1);
+        segments
+            .into_par_iter()
+            .with_min_len(share)
+            .try_for_each_init(Scratch::default, |scratch, segment| {
+                answerer.answer(segment, scratch)
+            })?;
         Ok(answer)
     }
 }

@@ -42,13 +42,26 @@ impl WriteRange for File {
         self.write_all_at(bytes, offset)
     }
 
-    /// Linux takes this advice as a cue to write dirty pages. It is only a hint, so a failure is no matter.
-    #[cfg(target_os = "linux")]
     fn start_writeback(&self, range: Range<u64>) {
-        if let Some(len) = std::num::NonZeroU64::new(range.end - range.start) {
-            let _ = rustix::fs::fadvise(self, range.start, Some(len), rustix::fs::Advice::DontNeed);
+        start_writeback(self, range);
+    }
+}
+
+/// Has the system start on writing some bytes to disk. It is only a hint, so a failure is no matter.
+pub fn start_writeback(file: &File, range: Range<u64>) {
+    // Linux takes this advice as a cue to write dirty pages, and frees those that it has written. So
+    // the advice reaches back, and a long file passes through a small part of the page cache.
+    #[cfg(target_os = "linux")]
+    {
+        let start = range
+            .start
+            .saturating_sub(std::env::var("BACK").map_or(0, |b| b.parse::<u64>().unwrap() << 20));
+        if let Some(len) = std::num::NonZeroU64::new(range.end - start) {
+            let _ = rustix::fs::fadvise(file, start, Some(len), rustix::fs::Advice::DontNeed);
         }
     }
+    #[cfg(not(target_os = "linux"))]
+    let _ = (file, range);
 }
 
 /// The mode and the owner of a file, which its successor is to have too.

@@ -15,6 +15,8 @@ use std::{
 
 pub(crate) use local::{Access, follow_links, sync_folder};
 
+pub use local::start_writeback;
+
 use crate::error::{Error, at};
 
 /// Bytes that can be read by range, from many threads at once.

@@ -62,8 +62,7 @@ impl Merged {
             }
         }
 
-        let checked =
-            own.numeric().and_then(|numeric| self.check_mark(share).map(|()| numeric));
+        let checked = own.numeric().and_then(|numeric| self.check_mark(share).map(|()| numeric));
         match (&mut self.column.numeric, checked) {
             (Err(_), _) => {}
             (whole, Err(error)) => *whole = Err(error.within(share.part)),

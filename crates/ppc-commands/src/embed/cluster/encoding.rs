@@ -10,7 +10,7 @@ use super::surveyed::Surveyed;
 use crate::{
     embed::{Keywords, TableSource, UNUSED, keywords::parse},
     failure::{Failure, Result},
-    selection,
+    notices,
     terminal::Terminal,
 };
 
@@ -62,7 +62,7 @@ impl Encoding {
                 let survey = Survey::like(&mut table, &Surveyed::from_bytes(first)?.survey)?;
                 let stored = |column: &&Column| survey.numeric_columns().contains(&column.name());
                 for column in table.columns().iter().filter(stored) {
-                    selection::announce(column.notices(), terminal);
+                    notices::announce(column.notices(), terminal);
                 }
                 survey
             }

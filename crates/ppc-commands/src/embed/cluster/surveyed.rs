@@ -31,7 +31,9 @@ impl Surveyed {
     pub(super) fn merge(self, other: Self) -> Result<Self> {
         let survey = self.survey.merge(other.survey)?;
         let mut marks = self.marks;
-        for (own, other, name) in itertools::izip!(&mut marks, other.marks, survey.numeric_columns()) {
+        for (own, other, name) in
+            itertools::izip!(&mut marks, other.marks, survey.numeric_columns())
+        {
             if *own == NO_MARK {
                 *own = other;
             } else if other != NO_MARK && other != *own {
