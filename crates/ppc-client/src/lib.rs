@@ -6,6 +6,7 @@ mod allowance;
 mod connect;
 mod error;
 mod fetch;
+mod layout;
 mod options;
 mod query;
 mod question;

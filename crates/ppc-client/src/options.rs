@@ -12,10 +12,7 @@ use ppc_poly::{Candidates, Polynomial};
 use ppc_protocol::{SchemeKind, Task, Threats, exchange::Order};
 use ppc_store::Manifest;
 
-use crate::{
-    error::Error,
-    question::{Layout, Question},
-};
+use crate::{error::Error, layout::Layout, question::Question};
 
 /// How a query is run. Servers may learn all of this but the rounding of the output.
 #[derive(Clone, Debug, Default)]

@@ -12,7 +12,7 @@ use super::{
     Query,
     totals::{ClassTotal, ClassTotals},
 };
-use crate::question::{GroupColumn, Total};
+use crate::{layout::GroupColumn, question::Total};
 
 /// One line of totals.
 pub(super) struct Group {

@@ -30,8 +30,9 @@ use crate::{
     connect::{Client, Weighed},
     error::Error,
     fetch::{Errand, Fetch, Round},
+    layout::Layout,
     options::{QueryOptions, of_integers},
-    question::{Layout, Question},
+    question::Question,
 };
 
 /// A query that has passed every check. Nothing that hides its polynomials has been sent yet.

@@ -89,7 +89,8 @@ impl Cli {
         let mut cli = Self::command();
         // Once a flag is hidden from `-h`, clap spreads each over three lines in `--help`.
         if arguments.iter().any(|argument| argument == "--help" || argument == "help") {
-            cli = cli.mut_subcommands(|command| command.mut_args(|flag| flag.hide_short_help(false)));
+            cli =
+                cli.mut_subcommands(|command| command.mut_args(|flag| flag.hide_short_help(false)));
         }
         Self::from_arg_matches(&cli.try_get_matches_from(arguments)?)
     }

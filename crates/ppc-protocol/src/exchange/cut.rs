@@ -19,7 +19,13 @@ pub(super) struct Cut {
 
 impl Cut {
     /// The whole periods that hold the order's rows. The table's end may cut the last one short.
-    pub(super) fn new(catalog: &Catalog, order: &Order, period: u64, segment: u64, batch: u64) -> Self {
+    pub(super) fn new(
+        catalog: &Catalog,
+        order: &Order,
+        period: u64,
+        segment: u64,
+        batch: u64,
+    ) -> Self {
         let rows = order.padded_rows(catalog);
         let period_rows = period * catalog.params.data_shards() as u64;
         let end = catalog.parts.stripes().min(rows.end.div_ceil(period_rows) * period);

@@ -51,12 +51,17 @@ pub use envelope::{Address, ClassId, Commitment};
 pub use order::Order;
 pub use outbox::{Call, Outbox};
 pub use quote::{Quote, Quotes};
+pub use running::RunningSums;
 pub use session::{DecodedRows, DecodedTotals, Exchange};
 pub use target::Target;
-pub use running::RunningSums;
 
 pub use crate::error::ExchangeError;
 
 // For `ppc-server` and `ppc-client` alone.
 #[doc(hidden)]
-pub use self::{parts::{PartMap, Run}, request::{ClassesRequest, Request, RowsRequest, Sealing, TotalsRequest}, rounding::pack_top_bits, sums::MonomialSums};
+pub use self::{
+    parts::{PartMap, Run},
+    request::{ClassesRequest, Request, RowsRequest, Sealing, TotalsRequest},
+    rounding::pack_top_bits,
+    sums::MonomialSums,
+};

@@ -6,8 +6,8 @@ use num_rational::BigRational;
 use ppc_field::ResidueSystem;
 
 use super::{
-    catalog::{Access, Catalog},
     ExchangeError,
+    catalog::{Access, Catalog},
     order::Order,
     parts::PartMap,
     rounding::Rounding,

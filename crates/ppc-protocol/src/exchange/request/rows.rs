@@ -112,7 +112,12 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// A few bytes can ask for much, so what answering `len` stripes takes is counted beforehand.
-    fn check_load(&self, queries: &[Vec<Query<Residue>>], len: u64, segment: u64) -> Result<(), Error> {
+    fn check_load(
+        &self,
+        queries: &[Vec<Query<Residue>>],
+        len: u64,
+        segment: u64,
+    ) -> Result<(), Error> {
         let period = queries[0][0].period() as u64;
         let all = || queries.iter().flatten();
         let periods = BigUint::from(len.div_ceil(period));
@@ -141,24 +146,23 @@ impl<'a> Parser<'a, '_> {
         stripes: &Range<u64>,
         committed: &'a [u8],
     ) -> Result<Sealing<'a>, Error> {
-            // The masks are laid out for one shape, so all results must have it.
-            let first = queries[0][0].windows();
-            let shape = first.filter(|_| queries.iter().all(|own| own[0].windows() == first));
-            let shape =
-                shape.ok_or(ExchangeError::Forbidden("it allows only the scheme aligned"))?;
-            let mut identity = vec![envelope::ROWS, queries[0].len() as u8, bits];
-            put_count(&mut identity, queries.len());
-            let sealed = self.sealing(identity, &shape.monomials, committed)?;
-            // A mask vanishes at the points of a standard window, and belongs to a whole period.
-            let k = self.catalog.params.data_shards();
-            let width = sealed.width;
-            let rows = lcm(width, self.catalog.positions());
-            let standard = (0..rows / width).map(|w| w * width / k..((w + 1) * width).div_ceil(k));
-            allow(
-                shape.period == rows / k && shape.windows.iter().cloned().eq(standard),
-                "it allows only the standard windows of aligned",
-            )?;
-            whole_periods(stripes, shape.period as u64, self.catalog.parts.stripes())?;
+        // The masks are laid out for one shape, so all results must have it.
+        let first = queries[0][0].windows();
+        let shape = first.filter(|_| queries.iter().all(|own| own[0].windows() == first));
+        let shape = shape.ok_or(ExchangeError::Forbidden("it allows only the scheme aligned"))?;
+        let mut identity = vec![envelope::ROWS, queries[0].len() as u8, bits];
+        put_count(&mut identity, queries.len());
+        let sealed = self.sealing(identity, &shape.monomials, committed)?;
+        // A mask vanishes at the points of a standard window, and belongs to a whole period.
+        let k = self.catalog.params.data_shards();
+        let width = sealed.width;
+        let rows = lcm(width, self.catalog.positions());
+        let standard = (0..rows / width).map(|w| w * width / k..((w + 1) * width).div_ceil(k));
+        allow(
+            shape.period == rows / k && shape.windows.iter().cloned().eq(standard),
+            "it allows only the standard windows of aligned",
+        )?;
+        whole_periods(stripes, shape.period as u64, self.catalog.parts.stripes())?;
         Ok(sealed)
     }
 }

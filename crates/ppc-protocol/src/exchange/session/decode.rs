@@ -15,9 +15,9 @@ use crate::{
         home::Home,
         outbox::Outbox,
         rounding::{Rounding, unpack},
+        running::RunningSums,
         target::Target,
         terms::Method,
-        running::RunningSums,
     },
     wire::{Batch, Session},
 };
