@@ -89,13 +89,22 @@ impl Client {
     ///
     /// # Errors
     ///
-    /// If no server answers, too many dissent, or two hold the same shard.
+    /// If no server answers, more are [busy](Failure::busy) than may fail, too many dissent, or two hold the same shard.
     pub fn connect(
         servers: impl IntoIterator<Item = Box<dyn Server>>,
         threats: Threats,
     ) -> Result<Self, Error> {
         let servers: Vec<_> = servers.into_iter().collect();
         let replies = describe_all(&servers)?;
+        // A plan for fewer servers costs them more, so it would only add to an overload.
+        let busy = |(server, reply): (String, &Result<_, Failure>)| {
+            Some((server, reply.as_ref().err().filter(|failure| failure.is_busy())?.clone()))
+        };
+        let names = servers.iter().map(|server| server.name());
+        let failures: Vec<_> = names.zip(&replies).filter_map(busy).collect();
+        if failures.len() > threats.offline().saturating_add(threats.faulty()) {
+            return Err(Error::Busy { failures });
+        }
         Self::with_replies(servers, replies, threats)
     }
 

@@ -87,6 +87,13 @@ pub enum Error {
     /// Answers that wait for a slow output found no room in the temporary folder.
     #[error("answers cannot be kept in the temporary folder until they are written: {0}")]
     Spool(io::Error),
+    /// More servers stayed too busy to begin than may be offline or faulty.
+    #[error("{} of the servers have too much work{}", failures.len(), list(failures))]
+    #[non_exhaustive]
+    Busy {
+        /// Each busy server's name and failure.
+        failures: Vec<(String, Failure)>,
+    },
     /// More servers fell silent during the query than may be offline or faulty.
     #[error("{} of the servers fell silent, but only {allowed} may fail{}", failures.len(), list(failures))]
     #[non_exhaustive]

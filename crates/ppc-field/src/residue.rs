@@ -11,7 +11,7 @@ use zeroize::Zeroizing;
 use crate::{
     Backend, Error, Field, QuadraticForm,
     backend::residue::{
-        self, Dot, Extrapolation, Kernel, Largest, Linear, Montgomery, Products, Sum,
+        self, Dot, Extrapolation, Kernel, Largest, Linear, Montgomery, Products, Total,
     },
 };
 
@@ -202,7 +202,7 @@ impl Field for Residue {
     }
 
     fn sum(&self, values: &[u32]) -> u32 {
-        self.run(Sum::new(values)).total(&self.modulus)
+        self.run(Total::new(values)).total(&self.modulus)
     }
 
     fn dot(&self, a: &[u32], b: &[u32]) -> u32 {

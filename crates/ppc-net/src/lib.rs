@@ -19,3 +19,6 @@ pub use token::Token;
 
 /// The longest time limit, far from where clocks overflow.
 const LONGEST: Duration = Duration::from_secs(365 * 24 * 3600);
+
+/// By this text a client tells a server's own 503 from that of a gateway with no server behind it.
+const BUSY: &str = "the server is busy";

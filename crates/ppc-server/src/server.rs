@@ -38,6 +38,7 @@ pub trait Server: fmt::Debug + Send + Sync {
 pub struct Failure {
     kind: FailureKind,
     message: String,
+    busy: bool,
 }
 
 /// The kinds of [`Failure`].
@@ -57,7 +58,18 @@ pub enum FailureKind {
 impl Failure {
     /// A failure with a message that gives its cause.
     pub fn new(kind: FailureKind, message: impl ToString) -> Self {
-        Self { kind, message: message.to_string() }
+        Self { kind, message: message.to_string(), busy: false }
+    }
+
+    /// The failure of a server that is up, and has itself said that it has too much work. Its kind is
+    /// [`FailureKind::Silent`].
+    pub fn busy(message: impl ToString) -> Self {
+        Self { busy: true, ..Self::new(FailureKind::Silent, message) }
+    }
+
+    /// Whether it was made by [`Failure::busy`].
+    pub fn is_busy(&self) -> bool {
+        self.busy
     }
 
     /// Its kind.

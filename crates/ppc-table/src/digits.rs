@@ -21,12 +21,14 @@ fn eight_digits(number: u64) -> u64 {
     tens | ((twos - 10 * tens) << 8)
 }
 
-/// Appends the first `len` of some bytes. A copy of fixed length needs no call and no loop.
-#[inline]
-fn append<const N: usize>(out: &mut Vec<u8>, bytes: [u8; N], len: u32) {
-    let end = out.len() + len as usize;
-    out.extend_from_slice(&bytes);
-    out.truncate(end);
+/// Has `fill` write into N new bytes, and keeps as many as it returns. Writes of fixed length need
+/// no call and no loop.
+#[inline(always)]
+fn append<const N: usize>(out: &mut Vec<u8>, fill: impl FnOnce(&mut [u8]) -> usize) {
+    let start = out.len();
+    out.extend_from_slice(&[0; N]);
+    let len = fill(&mut out[start..][..N]);
+    out.truncate(start + len);
 }
 
 /// Appends ±`magnitude`/10^`scale` as a plain decimal. Both must be below their limits.
@@ -37,16 +39,20 @@ pub(crate) fn write_short(out: &mut Vec<u8>, negative: bool, magnitude: u64, sca
     let digits = u128::from(high) | (u128::from(low) << 64);
     let text = digits | ZEROS;
 
-    let point = 16 - scale;
+    let point = 16 - scale % SCALE_LIMIT;
     // The digit before the point stays, even if it is a zero.
     let first = (digits.trailing_zeros() / 8).min(point - 1);
-    append(out, [b'-'], negative.into());
-    append(out, (text >> (8 * first)).to_le_bytes(), point - first);
-    if scale > 0 {
-        let decimals = scale.saturating_sub(digits.leading_zeros() / 8);
-        let fraction = ((text >> (8 * point)) << 8) | u128::from(b'.');
-        append(out, fraction.to_le_bytes(), decimals + u32::from(decimals > 0));
-    }
+    let decimals = scale.saturating_sub(digits.leading_zeros() / 8) as usize;
+    append::<48>(out, |room| {
+        // Each piece is written whole, and the next overwrites what is not wanted of it.
+        room[0] = b'-';
+        let mut end = usize::from(negative);
+        room[end..][..16].copy_from_slice(&(text >> (8 * first)).to_le_bytes());
+        end += (point - first) as usize;
+        room[end] = b'.';
+        room[end + 1..][..16].copy_from_slice(&text.unbounded_shr(8 * point).to_le_bytes());
+        end + decimals + usize::from(decimals > 0)
+    });
 }
 
 /// Appends a whole number, such as that of a row.
@@ -57,7 +63,10 @@ pub fn write_count(out: &mut Vec<u8>, count: u64) {
     }
     let digits = eight_digits(count);
     let first = (digits.trailing_zeros() / 8).min(7);
-    append(out, ((digits | ZEROS as u64) >> (8 * first)).to_le_bytes(), 8 - first);
+    append::<8>(out, |room| {
+        room.copy_from_slice(&((digits | ZEROS as u64) >> (8 * first)).to_le_bytes());
+        8 - first as usize
+    });
 }
 
 #[cfg(test)]

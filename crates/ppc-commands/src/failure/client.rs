@@ -37,6 +37,9 @@ impl From<Error> for Failure {
             Error::Polynomial(error) => return error.into(),
             Error::Output(error) => return error.into(),
             Error::TooWide { needed, .. } => wider(needed),
+            Error::Busy { .. } => {
+                "try again later or with a longer --timeout, or name only the other servers".into()
+            }
             Error::Silent { ref failures, .. } => {
                 if failures.iter().any(|(_, failure)| failure.kind() == FailureKind::Quota) {
                     "ask those operators for a larger quota, or ask for fewer results".into()

@@ -20,14 +20,16 @@ use ppc_client::{
 };
 use reply::Setback;
 use retry::{Backoff, Jitter};
-use transport::{Dialer, Tls};
+use transport::{Addresses, Dialer, Tls};
 use ureq::{
     Agent, AsSendBody, Body,
     http::{Request, Response, header},
-    unversioned::resolver::DefaultResolver,
 };
 
 use crate::{Error, Token, tls::Trust};
+
+/// Most requests are small, and each connection clears a buffer of this size.
+const OUTPUT_BUFFER_BYTES: usize = 16 << 10;
 
 /// One server behind a URL. Its requests follow no redirect and go through no proxy.
 ///
@@ -66,10 +68,11 @@ impl RemoteServer {
             .max_redirects(0)
             .http_status_as_error(false)
             .user_agent("ppc")
+            .output_buffer_size(OUTPUT_BUFFER_BYTES)
             .max_idle_age(Duration::from_secs(5));
         Ok(Self {
             url: url.trim_end_matches('/').into(),
-            agent: Agent::with_parts(config.build(), Dialer { tls }, DefaultResolver::default()),
+            agent: Agent::with_parts(config.build(), Dialer { tls }, Addresses::default()),
             token: options.token.clone(),
             timeout: options.timeout,
             jitter: options.jitter.clone(),
@@ -103,9 +106,12 @@ impl RemoteServer {
 
     /// The time ran out. If earlier tries were put off, that is where it went.
     fn silence(&self, put_off: Option<Failure>) -> Failure {
-        let cause = put_off.map(|failure| format!(": {failure}")).unwrap_or_default();
+        let cause = put_off.as_ref().map(|failure| format!(": {failure}")).unwrap_or_default();
         let message = format!("it gave no answer within {:?}{cause}", self.timeout);
-        Failure::new(FailureKind::Silent, message)
+        match put_off.is_some_and(|failure| failure.is_busy()) {
+            true => Failure::busy(message),
+            false => Failure::new(FailureKind::Silent, message),
+        }
     }
 
     fn send(

@@ -9,7 +9,7 @@ use ureq::{
 };
 
 use super::retry::retry_after;
-use crate::{Token, tls::why_untrusted};
+use crate::{BUSY, Token, tls::why_untrusted};
 
 /// The characters of a server's own words that a message quotes.
 const QUOTED: usize = 300;
@@ -67,6 +67,10 @@ fn refusal(response: Response<Body>, token: Option<&Token>) -> Setback {
     let refused = |message| Setback::Final(Failure::new(FailureKind::Refused, message));
     match status.as_u16() {
         408 => later("the request took too long; "),
+        503 if words == BUSY => Setback::Later {
+            failure: Failure::busy(format!("it is busy; it replied {status}")),
+            wait,
+        },
         429 | 503 => later("it is busy; "),
         502 | 504 => later("its gateway gets no answer from it; "),
         401 => refused("the token is missing or wrong (401)"),

@@ -48,8 +48,10 @@ impl<'a> Backoff<'a> {
         match room.checked_sub(asked) {
             Some(spare) => Some(asked + spare.mul_f64(share)),
             // `Retry-After` counts whole seconds, so 1 is the least that a server can ask for. A
-            // client with no more than that still gets a second try.
-            None if self.tries == 1 && asked <= Duration::from_secs(1) => Some(room.mul_f64(share)),
+            // client with no more than that still gets a second try, near the end of its time.
+            None if self.tries == 1 && asked <= Duration::from_secs(1) => {
+                Some(room.mul_f64((3.0 + share) / 4.0))
+            }
             None => None,
         }
     }

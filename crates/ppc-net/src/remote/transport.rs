@@ -9,11 +9,34 @@ use std::{
 use rustls::{ClientConfig, ClientConnection, StreamOwned, pki_types::ServerName};
 use ureq::{
     Error,
+    config::Config,
+    http::Uri,
+    unversioned::resolver::{DefaultResolver, ResolvedSocketAddrs, Resolver},
     unversioned::transport::{
         Buffers, ConnectionDetails, Connector, LazyBuffers, NextTimeout, TcpConnector, Transport,
         TransportAdapter,
     },
 };
+
+/// Takes an address in figures as it is. ureq's own resolver starts a thread for every request.
+#[derive(Debug, Default)]
+pub(super) struct Addresses(DefaultResolver);
+
+impl Resolver for Addresses {
+    fn resolve(
+        &self,
+        uri: &Uri,
+        config: &Config,
+        timeout: NextTimeout,
+    ) -> Result<ResolvedSocketAddrs, Error> {
+        let literal =
+            || DefaultResolver::host_and_port(uri.scheme()?, uri.authority()?)?.parse().ok();
+        let Some(address) = literal() else { return self.0.resolve(uri, config, timeout) };
+        let mut addresses = self.empty();
+        addresses.push(address);
+        Ok(addresses)
+    }
+}
 
 /// Opens connections to one server.
 #[derive(Debug)]

@@ -61,7 +61,7 @@ impl IntoResponse for Refusal {
             }
             Self::Busy => {
                 let wait = [(header::RETRY_AFTER, "1")];
-                (StatusCode::SERVICE_UNAVAILABLE, wait, "the server is busy").into_response()
+                (StatusCode::SERVICE_UNAVAILABLE, wait, crate::BUSY).into_response()
             }
         }
     }

@@ -49,16 +49,10 @@ impl WriteRange for File {
 
 /// Has the system start on writing some bytes to disk. It is only a hint, so a failure is no matter.
 pub fn start_writeback(file: &File, range: Range<u64>) {
-    // Linux takes this advice as a cue to write dirty pages, and frees those that it has written. So
-    // the advice reaches back, and a long file passes through a small part of the page cache.
+    // Linux takes this advice as a cue to write dirty pages, which stay in its cache.
     #[cfg(target_os = "linux")]
-    {
-        let start = range
-            .start
-            .saturating_sub(std::env::var("BACK").map_or(0, |b| b.parse::<u64>().unwrap() << 20));
-        if let Some(len) = std::num::NonZeroU64::new(range.end - start) {
-            let _ = rustix::fs::fadvise(file, start, Some(len), rustix::fs::Advice::DontNeed);
-        }
+    if let Some(len) = std::num::NonZeroU64::new(range.end - range.start) {
+        let _ = rustix::fs::fadvise(file, range.start, Some(len), rustix::fs::Advice::DontNeed);
     }
     #[cfg(not(target_os = "linux"))]
     let _ = (file, range);

@@ -83,3 +83,18 @@ fn a_refusal_in_mid_upload_is_not_taken_for_silence() {
     let failure = remote.answer(&vec![0; 32 << 20], 10).unwrap_err();
     assert!(failure.to_string().contains("413"), "{failure}");
 }
+
+#[test]
+fn a_busy_server_is_not_planned_around_as_one_that_is_down() {
+    let (folder, table) = Folder::with_table(10);
+    folder.ppc("encode t.csv --out s").ok();
+    let servers = Served::all(&folder, "s", "");
+    let query = |words: &'static [u8], flags: &str| {
+        let refusal = move || Message::with_body("HTTP/1.1 503 X\r\nretry-after: 3600", words);
+        let proxy = Proxy::new(&servers[0].url, move |_, _, _| Some(refusal()));
+        folder.ppc(&format!("query x*y {} {}{flags}", proxy.url, urls(&servers[1..])))
+    };
+    query(b"the server is busy", "").fails(&["busy", "--timeout"]);
+    check_product(&query(b"the server is busy", " --offline 1").ok(), &table);
+    check_product(&query(b"no upstream", "").ok(), &table);
+}

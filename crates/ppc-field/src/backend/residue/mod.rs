@@ -22,7 +22,7 @@ use lanes::Lanes;
 pub(crate) use differences::Extrapolation;
 pub(crate) use montgomery::Montgomery;
 pub(crate) use pointwise::{Linear, Products};
-pub(crate) use totals::{Dot, Largest, Sum};
+pub(crate) use totals::{Dot, Largest, Total};
 
 /// One operation with its operands. Its constructor checks that they are all equally long.
 pub(crate) trait Kernel {

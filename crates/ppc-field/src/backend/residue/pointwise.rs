@@ -6,7 +6,7 @@ use super::{
     Kernel,
     lanes::Lanes,
     montgomery::Montgomery,
-    tile::{Sums, Tile},
+    tile::{Tile, Unreduced},
 };
 use crate::shape::{assert_pairs, assert_shape};
 
@@ -38,7 +38,7 @@ impl Kernel for Linear<'_> {
     ) {
         for at in range.step_by(Tile::<L, U>::LEN) {
             let tile = Tile::<L, U> { lanes, at };
-            let mut sums = Sums::new(lanes, 0);
+            let mut sums = Unreduced::new(lanes, 0);
             for (&coefficient, input) in zip(self.scaled, self.inputs) {
                 // SAFETY: the tile lies within `out`, and every input is as long.
                 sums.add_multiple(coefficient, unsafe { tile.load(input) });
@@ -81,13 +81,13 @@ impl Kernel for Products<'_> {
     ) {
         for at in range.step_by(Tile::<L, U>::LEN) {
             let tile = Tile::<L, U> { lanes, at };
-            let mut sums = Sums::new(lanes, self.constant);
+            let mut sums = Unreduced::new(lanes, self.constant);
             for (a, b) in zip(self.left, self.right) {
                 // SAFETY: the tile lies within `out`, and every input is as long.
                 unsafe { sums.add_product(tile.load(a), tile.load(b)) };
             }
             // No factor could be scaled beforehand, so a second product makes up for the 1/R.
-            let mut restored = Sums::new(lanes, 0);
+            let mut restored = Unreduced::new(lanes, 0);
             restored.add_multiple(modulus.r2, sums.finish());
             tile.store(self.out, restored.finish());
         }

@@ -40,14 +40,14 @@ impl<L: Lanes, const U: usize> Tile<L, U> {
 
 /// An unreduced sum of products for each element of a tile. Each stays below 4pR.
 #[derive(Clone, Copy)]
-pub(super) struct Sums<L: Lanes, const U: usize> {
+pub(super) struct Unreduced<L: Lanes, const U: usize> {
     lanes: L,
     pub(super) even: [L::Vector; U],
     pub(super) odd: [L::Vector; U],
     products: usize,
 }
 
-impl<L: Lanes, const U: usize> Sums<L, U> {
+impl<L: Lanes, const U: usize> Unreduced<L, U> {
     /// Sums that start at the element `constant`.
     #[inline(always)]
     pub(super) fn new(lanes: L, constant: u32) -> Self {

@@ -6,7 +6,7 @@ use super::{
     Kernel,
     lanes::{Lanes, MAX_WIDTH},
     montgomery::Montgomery,
-    tile::{Sums, Tile},
+    tile::{Tile, Unreduced},
 };
 use crate::shape::assert_shape;
 
@@ -24,13 +24,13 @@ fn sum_across<L: Lanes, const U: usize>(lanes: L, vectors: [L::Vector; U]) -> u6
     total
 }
 
-pub(crate) struct Sum<'a> {
+pub(crate) struct Total<'a> {
     values: &'a [u32],
     /// Congruent to the sum so far.
     total: u64,
 }
 
-impl<'a> Sum<'a> {
+impl<'a> Total<'a> {
     pub(crate) fn new(values: &'a [u32]) -> Self {
         Self { values, total: 0 }
     }
@@ -40,7 +40,7 @@ impl<'a> Sum<'a> {
     }
 }
 
-impl Kernel for Sum<'_> {
+impl Kernel for Total<'_> {
     fn len(&self) -> usize {
         self.values.len()
     }
@@ -95,7 +95,7 @@ impl Kernel for Dot<'_> {
         _: &Montgomery,
         range: Range<usize>,
     ) {
-        let mut sums = Sums::new(lanes, 0);
+        let mut sums = Unreduced::new(lanes, 0);
         for at in range.step_by(Tile::<L, U>::LEN) {
             let tile = Tile::<L, U> { lanes, at };
             // SAFETY: the tile lies within `a`, and `b` is as long.

@@ -1,6 +1,7 @@
 //! Finds the table in the first lines of a file: scores the dialects, and then gives each line at the
 //! top its role.
 
+mod detail;
 mod header;
 mod score;
 mod shape;

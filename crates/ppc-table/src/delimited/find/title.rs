@@ -1,6 +1,7 @@
 //! Finds where the title, the comments and the details of an export end.
 
 use super::{
+    detail::is_detail,
     header::could_be_header,
     shape::{Shape, has_figures},
     units,
@@ -19,10 +20,6 @@ use crate::{
 /// The most lines of details, such as `Year,2023`, that are passed on the way to a header.
 const MAX_DETAILS: usize = 60;
 
-/// Words by which an export names its details.
-const KEYS: &str = "at author by count created date export exported file generated name of on period \
-    printed records report rows run source station time title unit units user version year";
-
 /// How many lines at the top are no part of the table.
 pub(super) fn count(
     sample: &[Line<'_>],
@@ -33,13 +30,6 @@ pub(super) fn count(
     let finder = Finder { shape, dialect, may_have_header: options.header != Some(false) };
     let details = if finder.may_have_header { finder.details(sample) } else { 0 };
     details + finder.misfits(&sample[details..])
-}
-
-/// Whether a line starts like `Created on,…` or `Operator:,…`.
-pub(super) fn is_detail(line: &Line<'_>) -> bool {
-    let key = line.lead();
-    key.ends_with([':', '=']) && key.len() > 1
-        || key.split(' ').all(|word| cell::is_among(word, KEYS))
 }
 
 struct Finder<'a> {

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{shape::Shape, title};
+use super::{detail::is_detail, shape::Shape};
 use crate::delimited::{
     cell::{self, Kind},
     dialect::Dialect,
@@ -67,7 +67,7 @@ impl Merit {
                 .collect::<HashSet<_>>()
                 .len(),
             is_not_detail: !(line.filled() == 2
-                && title::is_detail(line)
+                && is_detail(line)
                 && line.lead().contains([' ', ':'])),
         }
     }

@@ -8,7 +8,7 @@ use crate::{
         Kernel,
         lanes::Lanes,
         montgomery::Montgomery,
-        tile::{Sums, Tile},
+        tile::{Tile, Unreduced},
     },
     quadratic::Row,
     shape::assert_shape,
@@ -68,7 +68,7 @@ impl Kernel for Rows<'_> {
             for row in self.rows {
                 let own;
                 (own, rest) = rest.split_at(row.coefficients());
-                let mut sums = Sums::new(lanes, own[0]);
+                let mut sums = Unreduced::new(lanes, own[0]);
                 for (&coefficient, &input) in zip(&own[1..], &row.inner) {
                     // SAFETY: the tile lies within `out`, and every input is as long.
                     sums.add_multiple(coefficient, unsafe { tile.load(self.inputs[input]) });
