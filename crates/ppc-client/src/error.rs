@@ -1,7 +1,7 @@
 use std::io;
 
 use ppc_protocol::exchange::{ExchangeError, Order};
-use ppc_server::Failure;
+use ppc_server::{Failure, FailureKind};
 
 /// Why a query gave no result, or only its first rows. Shards count from 1 in messages.
 #[derive(Debug, thiserror::Error)]
@@ -95,7 +95,7 @@ pub enum Error {
         failures: Vec<(String, Failure)>,
     },
     /// More servers fell silent during the query than may be offline or faulty.
-    #[error("{} of the servers fell silent, but only {allowed} may fail{}", failures.len(), list(failures))]
+    #[error("{} of the servers {}, but only {allowed} may fail{}", failures.len(), silence(failures), list(failures))]
     #[non_exhaustive]
     Silent {
         /// Each silent server's name and failure.
@@ -137,4 +137,11 @@ impl From<ppc_protocol::Error> for Error {
 
 fn list(failures: &[(String, Failure)]) -> String {
     failures.iter().take(20).map(|(name, failure)| format!("\n    {name}: {failure}")).collect()
+}
+
+fn silence(failures: &[(String, Failure)]) -> &'static str {
+    match failures.iter().all(|(_, failure)| failure.kind() == FailureKind::Quota) {
+        true => "refused for the quota",
+        false => "fell silent",
+    }
 }

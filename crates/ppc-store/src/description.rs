@@ -134,10 +134,11 @@ impl Description {
         // Some room is left for a longer shard number and for abilities.
         if Self::new(history.clone(), 0).to_json().len() <= Manifest::MAX_BYTES - 1024 {
             Ok(())
-        } else if history.first().parts().len() == 1 && history.later().is_empty() {
-            Err(invalid("the names of the columns are too long"))
         } else {
-            Err(Error::Full(format!("its manifest would pass {} bytes", Manifest::MAX_BYTES)))
+            Err(Error::Full(format!(
+                "its manifest would pass the limit of {} bytes",
+                Manifest::MAX_BYTES
+            )))
         }
     }
 }

@@ -170,7 +170,7 @@ pub enum Error {
         path: PathBuf,
     },
     /// The store would pass a limit of the format.
-    #[error("the store cannot grow further: {0}")]
+    #[error("the store would be too large: {0}")]
     Full(String),
     /// The caller's stop flag was set.
     #[error("the work was stopped, and nothing was written")]

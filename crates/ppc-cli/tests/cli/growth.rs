@@ -135,3 +135,16 @@ fn many_parts_need_few_open_files() {
     let expected: String = (0..=80).map(|row| format!("{row}\n")).collect();
     assert_eq!(folder.shell(script).ok(), format!("x\n{expected}"));
 }
+
+#[test]
+fn no_output_replaces_a_part_of_the_store() {
+    let folder = folder();
+    folder.ppc("encode old.csv --out s").ok();
+    folder.ppc("append new.csv s").ok();
+    for name in folder.list("s/shard-1.parts") {
+        for command in ["export s", "query x s"] {
+            folder.ppc(&format!("{command} -o s/shard-1.parts/{name}")).fails(&["is an input"]);
+        }
+    }
+    folder.ppc("verify s --complete").ok();
+}

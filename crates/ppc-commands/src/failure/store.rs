@@ -39,7 +39,7 @@ impl From<Error> for Failure {
             Error::Undecided { .. } => {
                 "see how many rows `ppc inspect` gives for shard 1 before you append them again".into()
             }
-            Error::Full(_) => "`ppc export` the table, and encode it again".into(),
+            Error::Full(_) => "store fewer columns and categories, or use --label; to merge parts, `ppc export` the table and encode it again".into(),
             _ => return Self::new(error, None),
         };
         Self::new(error, help.as_str())

@@ -95,7 +95,7 @@ pub(crate) struct TableFlags {
     /// The header has exactly N rows, and the first holds the names
     #[arg(long, value_name = "N", conflicts_with = "no_header", hide_short_help = true)]
     header_rows: Option<u64>,
-    /// Take repeated headers, row names, signs such as - and mixed % as they stand
+    /// Make no guess about repeated headers, row names, `-` for an empty cell, or mixed percentages
     #[arg(long, hide_short_help = true)]
     as_written: bool,
 }

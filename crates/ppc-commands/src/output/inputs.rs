@@ -48,6 +48,11 @@ impl Read {
             read.files.extend(Identity::of_stream(io::stdin()));
         }
         let mut pending = inputs.to_vec();
+        // A shard's further parts lie beside it, or beside the file that it links to.
+        for shard in inputs.iter().filter(|input| input.extension() == Some("ppc".as_ref())) {
+            let real = shard.canonicalize().ok();
+            pending.extend([shard].into_iter().chain(&real).map(|own| own.with_extension("parts")));
+        }
         while let Some(path) = pending.pop() {
             // An input that cannot be reached gets its error when it is opened.
             let Ok(metadata) = fs::metadata(&path) else { continue };

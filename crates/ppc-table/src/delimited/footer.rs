@@ -57,11 +57,13 @@ fn guess(chunk: &Chunk, layout: &Layout, options: &Options) -> Option<Footer> {
     let (before, tail) = chunk.text.split_at(start.unwrap_or(0));
     let first_line = chunk.line + lines::count(before);
 
+    let open_line = (!tail.ends_with(['\n', '\r'])).then(|| first_line + lines::count(tail));
     let mut footer = None;
     let mut table_end = first_line;
     let mut tail = Lines::new(tail, first_line, &layout.dialect, options);
     for line in &mut tail {
-        let note = Note::new(&line, layout);
+        let may_be_short = options.short_rows || open_line == Some(line.line);
+        let note = Note::new(&line, layout, may_be_short);
         if footer.is_none() && note.opens_footer() {
             let message = format!(
                 "line {} and all below it are skipped as a footer: {}",
@@ -91,10 +93,12 @@ struct Note<'a> {
     fits: bool,
     /// Whether it has a number, or a failed attempt at one, in a column of numbers.
     has_value: bool,
+    /// Whether a short row is to be expected here, as where the file ends in mid-line.
+    may_be_short: bool,
 }
 
 impl<'a> Note<'a> {
-    fn new(line: &'a Line<'a>, layout: &'a Layout) -> Self {
+    fn new(line: &'a Line<'a>, layout: &'a Layout, may_be_short: bool) -> Self {
         let text = if layout.dialect.splits_at_blanks() { line.text.trim() } else { line.lead() };
         let is_value = |column: usize| match line.kinds[column] {
             Kind::Value => true,
@@ -104,7 +108,7 @@ impl<'a> Note<'a> {
         let has_value = !counts_rows(text)
             && (0..line.cells.len())
                 .any(|column| layout.profile.is_numeric(column) && is_value(column));
-        Self { line, layout, text: text.into(), fits: layout.fits(line), has_value }
+        Self { line, layout, text: text.into(), fits: layout.fits(line), has_value, may_be_short }
     }
 
     /// Whether it keeps the lines above it from being a footer.
@@ -118,6 +122,13 @@ impl<'a> Note<'a> {
 
     fn words(&self) -> usize {
         self.text.split_whitespace().filter(|word| word.contains(char::is_alphabetic)).count()
+    }
+
+    /// Whether its one number is a year at its end, as in `Source: the census, 2021`.
+    fn cites_year(&self) -> bool {
+        let is_year = |cell: &str| cell.parse().is_ok_and(|year: u16| (1900..2200).contains(&year));
+        let first = self.line.cells_of(Kind::Value).next();
+        first.is_some_and(|(column, cell)| column + 1 == self.line.filled() && is_year(cell.trim()))
     }
 
     fn opens_footer(&self) -> bool {
@@ -135,9 +146,14 @@ impl<'a> Note<'a> {
         let starts_with_word =
             self.line.kinds[0] == Kind::Word && !cell::is_failed_value(&self.line.cells[0]);
         let foreign = profile.lead == Lead::Figures && starts_with_word;
-        let announced = announces_note(&self.text);
+        // A star may also mark a label.
+        let is_credit = self.cites_year() && !self.text.starts_with('*');
+        let announced = announces_note(&self.text)
+            || is_credit && self.text.to_ascii_lowercase().starts_with("copyright");
+        // Three words may be a label such as `Rio de Janeiro`.
+        let fewest_words = if self.may_be_short { 4 } else { 3 };
         let is_sentence =
-            self.words() >= (profile.most_words + 2).max(3) || self.text.contains(": ");
+            self.words() >= (profile.most_words + 2).max(fewest_words) || self.text.contains(": ");
         let is_alone = self.line.cells.iter().filter(|cell| !cell.is_empty()).count() == 1;
         match (self.has_value, self.fits) {
             (false, false) => apart || foreign || announced || is_sentence && starts_with_word,
@@ -149,7 +165,9 @@ impl<'a> Note<'a> {
             (true, false) => {
                 announced || apart && starts_with_word && (foreign || self.words() > 1)
             }
-            (true, true) => announced && (apart || foreign) || apart && foreign && is_sentence,
+            (true, true) => {
+                announced && (apart || foreign || is_credit) || apart && foreign && is_sentence
+            }
         }
     }
 }

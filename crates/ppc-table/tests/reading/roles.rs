@@ -164,6 +164,7 @@ fn rows_that_only_look_like_comments_are_kept() {
         &[
             ("order,x\n#101,1\n#102,2\n#103,3\n", ""),
             ("a,x\nash,1\n#elm,2\noak,3\n", "line 3 starts like a comment, but is read as a row"),
+            ("a,x\n#101,1\n#102,2\n103,3\n", "is read as a row"),
             ("a,x\n7,1\n\"#8\",2\n9,3\n", ""),
             ("a,x\n7.5,1\n#DIV/0!,2\n#####,3\n", ""),
         ],
@@ -217,6 +218,14 @@ fn footers_are_skipped() {
             ("a,x,y\n\"b\",1,2\nc,3,4\n\n\"Notes:\nnone, really\"\n", apart),
         ],
     );
+    all_read_as(
+        "x=1 3",
+        &[
+            ("a,x\nb,1\nc,3\nSource: the lab, 2021\n", footer),
+            ("a,x\nb,1\nc,3\n© Lab, 2021\n", footer),
+            ("a,x\nb,1\nc,3\nCopyright Lab, 2021\n", footer),
+        ],
+    );
     assert_eq!(read("x\n1\n\n2\n\n\nMade by us\n"), "x=1 _ 2");
 }
 
@@ -226,6 +235,7 @@ fn a_last_row_that_may_be_data_is_no_footer() {
         let error = refusal(format!("a,x,y\nNew Delhi,1,2\n{end}"), "x");
         assert!(error.line() >= Some(3), "{end:?}");
     }
+    assert_eq!(refusal("a,x\nRome,1\nRio de Janeiro", "x").line(), Some(3));
     assert_eq!(refusal("t,x\n2020-01-01,1\n2020-01-0", "x").line(), Some(3));
     assert_eq!(refusal("x\n1\n2\nnot measured\n", "x").line(), Some(4));
     assert_eq!(refusal("x,y\n1,2\nAll figures are rounded\n3,4\n", "x").line(), Some(3));
@@ -234,6 +244,8 @@ fn a_last_row_that_may_be_data_is_no_footer() {
         ("a,x\nb,1\n\nc,\n", "x=1 _"),
         ("a,x\nb,1\n\nNew York,2\n", "x=1 2"),
         ("a,x\nb,1\nTotal,1\n", "x=1 1"),
+        ("a,x\nb,1\nCopyright fees,20\n", "x=1 20"),
+        ("a,x\nb,1\n* New film,2021\n", "x=1 2021"),
     ]);
 }
 

@@ -23,12 +23,14 @@ pub(super) fn has_figures(line: &Line<'_>) -> bool {
         || line.cells_of(Kind::Missing).any(|(_, cell)| cell.contains(char::is_alphabetic))
 }
 
+/// Whether a marked line could be a row with a label such as `#12`.
+fn is_label(line: &Line<'_>) -> bool {
+    line.marked && has_figures(line) && line.cells[0].len() > 1 && !line.cells[0].contains(' ')
+}
+
 /// The lines that say something about the table's shape. Marked lines do only if they may be its rows.
 pub(super) fn telling<'s, 'a>(sample: &'s [Line<'a>]) -> Vec<&'s Line<'a>> {
     let ordinary: Vec<_> = sample.iter().filter(|line| line.is_ordinary()).collect();
-    let is_label = |line: &Line<'_>| {
-        line.marked && has_figures(line) && line.cells[0].len() > 1 && !line.cells[0].contains(' ')
-    };
     if ordinary.iter().any(|line| has_figures(line)) {
         ordinary
     } else {
@@ -92,9 +94,15 @@ impl Shape {
                 line.cells.iter().map(|cell| cell.split_whitespace().count()).max().unwrap_or(0)
             }
         };
+        // A few plain numbers do not make comments of many labels such as `#101`.
+        let labels = sample.iter().filter(|line| is_label(line) && line.cells.len() == width);
+        let lead = match lead(&lines) {
+            Lead::Figures if labels.count() > lines.len() => Lead::Words,
+            lead => lead,
+        };
         let profile = Profile {
             numeric: (0..width).map(numeric).collect(),
-            lead: lead(&lines),
+            lead,
             most_words: lines.iter().map(words).max().unwrap_or(0),
         };
         Self { width, full, profile }
