@@ -6,7 +6,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use ppc_client::{Fault, QueryOptions, Total};
-use ppc_poly::Candidates;
+use ppc_poly::{Candidates, Polynomial};
 use ppc_protocol::{
     Layout, Params, SchemeKind, Threats,
     rand::{Rng, rngs::StdRng, seq::SliceRandom},
@@ -51,7 +51,13 @@ pub(crate) fn judge(world: &World, trial: &Trial) -> bool {
         return false;
     };
     if client.manifest().identity() != world.client().manifest().identity() {
-        assert!(count(Mischief::dissents) > threats.faulty(), "dissenters won the vote: {trial:?}");
+        // Where the honest servers are down, dissenters win the vote. But a few of them are too few
+        // to answer.
+        let report = client.query(&Polynomial::column(0), &QueryOptions::default(), drop);
+        assert!(
+            count(Mischief::dissents) > threats.faulty() || !report.is_ok_and(|r| !r.unguarded),
+            "dissenters gave a result: {trial:?}"
+        );
         return false;
     }
 
@@ -239,6 +245,29 @@ fn draw_trial(world: &World, rng: &mut StdRng) -> Trial {
     Trial { mischief: draw_mischief(world, rng), threats, options, asks }
 }
 
+#[derive(Debug, Default)]
+struct Counts {
+    faults: u64,
+    trials: u64,
+    answered: u64,
+}
+
+impl Counts {
+    fn run_world(&mut self, seed: u64) {
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            let mut rng = seeded(seed);
+            let world = World::new(draw_spec(&mut rng), seed);
+            for _ in 0..TRIALS_IN_A_WORLD {
+                let trial = draw_trial(&world, &mut rng);
+                self.faults += trial.mischief.len() as u64;
+                self.trials += 1;
+                self.answered += u64::from(judge(&world, &trial));
+            }
+        }));
+        assert!(outcome.is_ok(), "repeat it with PPC_SEED={seed} PPC_FAULTS=1");
+    }
+}
+
 #[test]
 fn no_combination_of_faults_gives_a_wrong_result_or_tells_formulas_apart() {
     let setting = |name: &str, default: u64| {
@@ -246,24 +275,18 @@ fn no_combination_of_faults_gives_a_wrong_result_or_tells_formulas_apart() {
     };
     let wanted = setting("PPC_FAULTS", 3000);
     let mut seed = setting("PPC_SEED", 0);
-    let mut faults = 0;
-    let mut trials = 0;
-    let mut answered = 0;
-    while faults < wanted {
-        let world_of_seed = catch_unwind(AssertUnwindSafe(|| {
-            let mut rng = seeded(seed);
-            let world = World::new(draw_spec(&mut rng), seed);
-            for _ in 0..TRIALS_IN_A_WORLD {
-                let trial = draw_trial(&world, &mut rng);
-                faults += trial.mischief.len() as u64;
-                trials += 1;
-                answered += usize::from(judge(&world, &trial));
-            }
-        }));
-        assert!(world_of_seed.is_ok(), "repeat it with PPC_SEED={seed} PPC_FAULTS=1");
+    let mut counts = Counts::default();
+    while counts.faults < wanted {
+        counts.run_world(seed);
         seed += 1;
     }
+    let Counts { faults, trials, answered } = counts;
     println!("{faults} faults in {trials} runs, of which {answered} gave a result");
     // A client that always failed would break no promise above.
     assert!(trials < 1000 || answered * 6 > trials);
+}
+
+#[test]
+fn dissenters_that_are_left_alone_give_no_result() {
+    [126, 5086].into_iter().for_each(|seed| Counts::default().run_world(seed));
 }
