@@ -5,7 +5,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use ppc_client::{Fault, QueryOptions, Total};
+use ppc_client::{Fault, QueryOptions, Report, Total};
 use ppc_poly::{Candidates, Polynomial};
 use ppc_protocol::{
     Layout, Params, SchemeKind, Threats,
@@ -79,6 +79,17 @@ pub(crate) fn judge(world: &World, trial: &Trial) -> bool {
         };
         let failing = inside(Mischief::lies)
             + inside(Mischief::falls_silent).saturating_sub(threats.offline());
+        // A client that spent its spare servers on rate would be excused below, so that is ruled out.
+        let params = world.spec.params;
+        let needed = params.degree() * (params.dimension() - 1) + 1 + threats.collude();
+        let has_spares = client.shards().len() >= needed + threats.offline() + threats.faulty();
+        let can_use_spares = [SchemeKind::Aligned, SchemeKind::RavivKarpuk, SchemeKind::Download];
+        let unguarded =
+            |report: &Report| report.unguarded && can_use_spares.contains(&report.scheme);
+        assert!(
+            !(has_spares && outcome.as_ref().is_ok_and(unguarded)),
+            "no spare was kept: {trial:?}"
+        );
         match outcome {
             Ok(report)
                 if liars <= report.liars_detected
