@@ -131,7 +131,8 @@ def test_the_timestamps_of_spark_reach_the_year_9999():
 @pytest.mark.parametrize("version", ["V1", "V2"])
 def test_the_files_of_duckdb_are_read(version):
     duckdb.sql(f"""copy (
-        select i::tinyint as n, (i / 8)::decimal(5, 3) as small, (i * 1.5)::decimal(30, 10) as large,
+        select i::tinyint as n, (i / 8)::decimal(5, 3) as small,
+            (i * 1.5)::decimal(30, 10) as large,
             (i / 10)::float as single, 'word ' || i as word, [i] as list, map {{'a': i}} as map,
             '00000000-0000-0000-0000-00000000000a'::uuid as id, interval 1 day as span
         from range(100) as numbers(i)) to 't' (format parquet, parquet_version {version})""")

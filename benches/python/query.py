@@ -1,4 +1,4 @@
-"""Times `ppc.query`. It takes a formula's file and the URLs, and prints the best time in seconds."""
+"""Times `ppc.query`. It takes a formula's file and the URLs, and prints the least seconds."""
 
 import sys
 import timeit
