@@ -17,18 +17,6 @@ pub(crate) fn against_duckdb() {
     let encode = time(3, || site.encode());
     site.serve("store");
     let query = time(5, || site.query("@formula.txt"));
-    let penguins = peers::root().join("docs/examples/penguins.csv");
-    let small = time(20, || {
-        let mut command = site.command("run");
-        command.arg(&penguins).arg("body_mass_g/1000 - 0.0042*flipper_length_mm*bill_depth_mm");
-        command
-    });
-    row(
-        "`ppc run` on the penguins",
-        format!("{:.1} ms", 1e3 * small),
-        "50 ms".into(),
-        Ratio::Time(small / 0.05),
-    );
     if !measuring() {
         return;
     }
@@ -63,6 +51,16 @@ pub(crate) fn against_duckdb() {
         format!("DuckDB, to memory: {}", seconds(load)),
         Ratio::Time(encode / load),
     );
+    if let Ok(memory) = tempfile::tempdir_in("/dev/shm") {
+        let arguments = format!("encode table.csv --force --out {}", memory.path().display());
+        let encode = time(3, || site.command(&arguments));
+        row(
+            "the same, to files in memory",
+            seconds(encode),
+            format!("DuckDB, to memory: {}", seconds(load)),
+            Ratio::Time(encode / load),
+        );
+    }
     let shard = fs::read(site.path("store/shard-1.ppc")).unwrap();
     let write = |number: usize| {
         File::create(site.path(&format!("copy-{number}")))
@@ -71,7 +69,7 @@ pub(crate) fn against_duckdb() {
     };
     let disk = best_of(1, || [1, 2, 3, 4, 5].map(write).map(|file| file.sync_all().unwrap()));
     row(
-        "the same",
+        "the same, to disk",
         seconds(encode),
         format!("writing and syncing as many bytes: {}", seconds(disk)),
         Ratio::Speed(disk / encode),

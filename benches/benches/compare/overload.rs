@@ -34,7 +34,9 @@ fn by_library(site: &Site) -> End {
     let options = RemoteOptions::default().with_timeout(Duration::from_secs(1));
     let servers = site.urls().map(|url| RemoteServer::new(url, &options).unwrap().into());
     let report = Client::connect(servers, Threats::default()).and_then(|client| {
-        client.query_csv(&quadratic(8), &QueryOptions::default(), io::sink(), drop)
+        // In a shared pool the clients would wait for each other, and so spare the servers.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+        pool.install(|| client.query_csv(&quadratic(8), &QueryOptions::default(), io::sink(), drop))
     });
     report.map_or_else(|error| End::of_error(&error.to_string()), |_| End::Finished)
 }

@@ -15,7 +15,7 @@ use std::{
     },
 };
 
-const MEMORY_BYTES: usize = 48 << 20;
+const MEMORY_BYTES: usize = 12 << 20;
 /// A file vanishes once all in it is read, so this is about the disk that a short backlog takes.
 const FILE_BYTES: u64 = 256 << 20;
 
