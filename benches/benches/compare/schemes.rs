@@ -104,7 +104,9 @@ pub(crate) fn against_aligned() {
 }
 
 pub(crate) fn long_lists() {
-    println!("\n| β | symbols | independent list | list of rank 5 |\n|---|---|---|---|");
+    println!(
+        "\n| β | symbols, if independent | independent list | list of rank 5 |\n|---|---|---|---|"
+    );
     let storage = Storage::new(
         field(),
         Params::new(5, 2, 2).unwrap().with_layout(Layout::Systematic).unwrap(),

@@ -146,9 +146,9 @@ impl<'a> Note<'a> {
         let starts_with_word =
             self.line.kinds[0] == Kind::Word && !cell::is_failed_value(&self.line.cells[0]);
         let foreign = profile.lead == Lead::Figures && starts_with_word;
-        // A row may end in a year too, but it is not punctuated as prose is.
-        let is_prose = self.line.text.contains(", ") || self.text.contains([':', '©']);
-        let is_credit = self.cites_year() && is_prose;
+        // A row may end in a year too, but then it is punctuated like the others. A star also marks labels.
+        let stands_out = self.line.is_prose() && !profile.has_prose && !self.text.starts_with('*');
+        let is_credit = self.cites_year() && stands_out;
         let announced = announces_note(&self.text)
             || is_credit && self.text.to_ascii_lowercase().starts_with("copyright");
         // Three words may be a label such as `Rio de Janeiro`.

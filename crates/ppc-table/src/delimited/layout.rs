@@ -35,6 +35,8 @@ pub(crate) struct Profile {
     pub(crate) lead: Lead,
     /// The most words in a cell, or in a line if spaces separate cells.
     pub(crate) most_words: usize,
+    /// Whether several rows are punctuated as prose is.
+    pub(crate) has_prose: bool,
 }
 
 /// What rows of data start with.

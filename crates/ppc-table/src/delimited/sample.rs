@@ -33,6 +33,11 @@ impl<'a> Deref for Line<'a> {
 }
 
 impl Line<'_> {
+    /// Whether it is punctuated as a sentence or a credit is.
+    pub(crate) fn is_prose(&self) -> bool {
+        self.text.contains(", ") || self.text.contains(": ") || self.text.contains('©')
+    }
+
     pub(crate) fn has(&self, kind: Kind) -> bool {
         self.kinds.contains(&kind)
     }

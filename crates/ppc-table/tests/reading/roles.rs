@@ -245,6 +245,8 @@ fn a_last_row_that_may_be_data_is_no_footer() {
         ("a,x\nb,1\n\nNew York,2\n", "x=1 2"),
         ("a,x\nb,1\nTotal,1\n", "x=1 1"),
         ("a,x\nb,1\nCopyright fees,2020\n", "x=1 2020"),
+        ("a, x\nb, 1\nCopyright fees, 2020\n", "x=1 2020"),
+        ("a,x\nSource: web,1\nSource: shop,2020\n", "x=1 2020"),
         ("a,x\nb,1\n* New film,2021\n", "x=1 2021"),
     ]);
 }

@@ -39,7 +39,7 @@ impl Surveyed {
             } else if other != NO_MARK && other != *own {
                 return Err(Failure::new(
                     format!("the inputs seem to have different decimal marks in column {name:?}"),
-                    "name the mark with --decimal-mark",
+                    "name the mark with --decimal-comma or --decimal-point",
                 ));
             }
         }

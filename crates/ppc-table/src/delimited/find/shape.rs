@@ -104,6 +104,7 @@ impl Shape {
             numeric: (0..width).map(numeric).collect(),
             lead,
             most_words: lines.iter().map(words).max().unwrap_or(0),
+            has_prose: lines.iter().filter(|line| line.is_prose()).count() > 1,
         };
         Self { width, full, profile }
     }
