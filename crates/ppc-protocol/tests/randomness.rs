@@ -190,3 +190,13 @@ fn uniform_elements_fill_their_high_bits() {
     let high = noise.iter().filter(|&&symbol| symbol >> 29 == 1).count();
     assert!(high.abs_diff(noise.len() / 2) < noise.len() / 20);
 }
+
+#[test]
+fn a_shard_with_no_room_for_its_stripes_is_refused() {
+    let storage = Storage::new(Residue::new(1009).unwrap(), Params::new(3, 2, 1).unwrap()).unwrap();
+    let mut shards = [vec![0; 2], vec![0; 2], vec![0; 1]];
+    let mut shards = shards.each_mut().map(Vec::as_mut_slice);
+    let rng = &mut ppc_protocol::rand::rngs::OsRng;
+    let encoded = storage.encode_column(0, &[1, 2, 3, 4], &mut shards, rng);
+    assert!(encoded.is_err_and(|error| error.to_string().contains("one symbol for each stripe")));
+}

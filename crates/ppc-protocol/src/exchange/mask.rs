@@ -213,3 +213,40 @@ impl<F: Field> TotalMask<F> {
         masks
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use ppc_field::Residue;
+
+    use super::*;
+    use crate::Params;
+
+    /// Element i of every stream is i + 1.
+    struct Counter;
+
+    impl MaskSource<Residue> for Counter {
+        fn fill(&self, _: Stream, first: u64, out: &mut [u32]) {
+            out.iter_mut().zip(first as u32 + 1..).for_each(|(slot, value)| *slot = value);
+        }
+    }
+
+    #[test]
+    fn a_period_has_its_own_mask_however_the_table_is_cut() {
+        let field = Residue::new(1009).unwrap();
+        let storage = Storage::new(field, Params::new(7, 3, 2).unwrap()).unwrap();
+        let mask = RowMask::new(&storage, 0, 5, 2).unwrap();
+        let windows = mask.vanishing.len();
+        assert!(windows > 1);
+        let masks = |periods: Range<usize>| {
+            let mut answer = vec![0; windows * periods.len()];
+            mask.add(&mut answer, periods.start as u64, &Counter);
+            answer
+        };
+        let whole = masks(0..4);
+        assert!(!whole.contains(&0));
+        for period in 0..4 {
+            let own = whole.iter().copied().skip(period).step_by(4).collect_vec();
+            assert_eq!(masks(period..period + 1), own);
+        }
+    }
+}
