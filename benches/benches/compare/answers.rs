@@ -26,12 +26,7 @@ fn last_line(path: &Path) -> String {
 
 pub(crate) fn against_the_table() {
     let mut site = table();
-    // A server that has just started has no sums in its cache.
-    let mut first_total = || {
-        site.serve("store");
-        time(1, || site.query("@formula.txt --sum"))
-    };
-    let first = (0..size(5, 1)).map(|_| first_total()).fold(f64::INFINITY, f64::min);
+    let first = site.time_cold(5, "store", "@formula.txt --sum");
     let total = last_line(&site.path("ppc.csv"));
     let later = time(5, || site.query("x1*x2-3*x8 --sum"));
     let total_bytes = site.traffic("@formula.txt --sum").down;

@@ -10,8 +10,7 @@ use ppc_benches::measuring;
 
 use crate::{
     Ratio, peers, row,
-    scaling::peak,
-    site::{Site, seconds, time},
+    site::{Site, seconds},
 };
 
 /// A shell that keeps SeaweedFS running until its input ends.
@@ -53,16 +52,11 @@ pub(crate) fn against_local_files() {
     let mut seaweed = Seaweed::start(&site.path("seaweed"));
     site.environment = seaweed.environment();
 
-    // Servers that have just started have nothing in their caches.
     let [local, remote] = ["store", "s3://stores/table"].map(|store| {
         peers::run(&mut site.command(&format!("encode table.csv --out {store}")));
-        let mut cold = || {
-            site.serve(store);
-            time(1, || site.query("@formula.txt"))
-        };
-        (0..7).map(|_| cold()).fold(f64::INFINITY, f64::min)
+        site.time_cold(7, store, "@formula.txt")
     });
-    let memory = site.servers.iter().filter_map(|server| peak(&server.process)).max().unwrap_or(0);
+    let memory = site.server_memory();
     row(
         "the first `ppc query` to servers on SeaweedFS, 2 M rows",
         format!("{}, and {memory} MiB in a server", seconds(remote)),

@@ -8,22 +8,10 @@ use std::{
 
 use ppc_benches::size;
 
-use crate::{best_of, peers, site::Site};
-
-/// The most memory that a live process has had, in MiB. Only Linux tells.
-pub(crate) fn peak(child: &Child) -> Option<u64> {
-    let status = fs::read_to_string(format!("/proc/{}/status", child.id())).ok()?;
-    Some(
-        status
-            .lines()
-            .find_map(|line| line.strip_prefix("VmHWM:"))?
-            .split_whitespace()
-            .next()?
-            .parse::<u64>()
-            .ok()?
-            / 1024,
-    )
-}
+use crate::{
+    best_of, peers,
+    site::{Site, peak},
+};
 
 /// The seconds that a live process has spent outside the kernel, which Linux counts in hundredths.
 fn user_time(child: &Child) -> Option<f64> {
@@ -58,8 +46,7 @@ fn measure(rows: usize, columns: usize) -> Vec<(&'static str, String)> {
     let mut ask = |site: &mut Site, work, store, arguments| {
         site.serve(store);
         let client = watch(site.query(arguments), rows);
-        let server = site.servers.iter().filter_map(|server| peak(&server.process)).max();
-        costs.push((work, format!("{client}; a server {} MiB", server.unwrap_or(0))));
+        costs.push((work, format!("{client}; a server {} MiB", site.server_memory())));
     };
     ask(&mut site, "`query`", "store", "@formula.txt");
     ask(&mut site, "`query --sum`", "store", "@formula.txt --sum");

@@ -15,14 +15,14 @@ use crate::{best_of, peers};
 pub(crate) struct Site {
     ppc: PathBuf,
     folder: tempfile::TempDir,
-    pub(crate) servers: Vec<Serving>,
+    servers: Vec<Serving>,
     columns: usize,
     /// Variables that every command gets.
     pub(crate) environment: Vec<(String, String)>,
 }
 
-pub(crate) struct Serving {
-    pub(crate) process: Child,
+struct Serving {
+    process: Child,
     url: String,
 }
 
@@ -98,6 +98,20 @@ impl Site {
         }
     }
 
+    /// The best time of a query to servers that have just started, and so have nothing in their caches.
+    pub(crate) fn time_cold(&mut self, runs: usize, store: &str, arguments: &str) -> f64 {
+        let mut once = || {
+            self.serve(store);
+            time(1, || self.query(arguments))
+        };
+        (0..size(runs, 1)).map(|_| once()).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The most memory that any of its servers has had, in MiB.
+    pub(crate) fn server_memory(&self) -> u64 {
+        self.servers.iter().filter_map(|server| peak(&server.process)).max().unwrap_or(0)
+    }
+
     pub(crate) fn urls(&self) -> impl Iterator<Item = &str> {
         self.servers.iter().map(|server| server.url.as_str())
     }
@@ -151,6 +165,21 @@ impl Drop for Site {
     fn drop(&mut self) {
         self.stop();
     }
+}
+
+/// The most memory that a live process has had, in MiB. Only Linux tells.
+pub(crate) fn peak(child: &Child) -> Option<u64> {
+    let status = fs::read_to_string(format!("/proc/{}/status", child.id())).ok()?;
+    Some(
+        status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:"))?
+            .split_whitespace()
+            .next()?
+            .parse::<u64>()
+            .ok()?
+            / 1024,
+    )
 }
 
 /// The best time of a command, without the time to make it.
