@@ -114,6 +114,22 @@ fn a_store_keeps_its_shards_but_its_folder_takes_an_output() {
 }
 
 #[test]
+fn a_shard_keeps_its_parts_under_any_name() {
+    let folder = folder();
+    folder.shell("ppc encode t.csv --out store && ppc append t.csv store").ok();
+    folder.shell("mv store/shard-1.ppc store/mine; ln -s store/shard-2.ppc link").ok();
+    for parts in ["store/shard-1.parts", "store/shard-2.parts"] {
+        let names = folder.list(parts);
+        assert_eq!(names.len(), 2);
+        for name in names {
+            for command in ["query x store/mine link", "export store/mine link"] {
+                folder.ppc(&format!("{command} -o {parts}/{name}")).fails(&["is an input"]);
+            }
+        }
+    }
+}
+
+#[test]
 fn links_are_followed_even_to_a_file_that_is_not_there() {
     let folder = folder();
     folder.shell("mkdir d; ln -s d/next first; ln -s ../out.csv d/next; ln -s loop loop").ok();

@@ -34,6 +34,19 @@ fn is_hidden(name: &OsStr) -> bool {
     matches!(name.as_bytes().first(), Some(b'.' | b'_'))
 }
 
+/// The folders `shard-N.parts` beside the inputs, and beside the files that they link to.
+///
+/// A shard finds its parts by the number in its header, whatever the file is called. That header may
+/// be damaged, so every such folder is taken to belong to it.
+fn parts_beside(inputs: &[PathBuf]) -> impl Iterator<Item = PathBuf> {
+    let files = inputs.iter().filter(|input| input.is_file());
+    let names = files.flat_map(|file| [std::path::absolute(file), file.canonicalize()]).flatten();
+    let folders: HashSet<_> = names.filter_map(|name| name.parent().map(PathBuf::from)).collect();
+    let is_parts = |name: &[u8]| name.starts_with(b"shard-") && name.ends_with(b".parts");
+    let entries = folders.into_iter().flat_map(fs::read_dir).flatten().flatten();
+    entries.filter(move |entry| is_parts(entry.file_name().as_bytes())).map(|entry| entry.path())
+}
+
 /// All that some inputs stand for.
 #[derive(Default)]
 struct Read {
@@ -48,11 +61,7 @@ impl Read {
             read.files.extend(Identity::of_stream(io::stdin()));
         }
         let mut pending = inputs.to_vec();
-        // A shard's further parts lie beside it, or beside the file that it links to.
-        for shard in inputs.iter().filter(|input| input.extension() == Some("ppc".as_ref())) {
-            let real = shard.canonicalize().ok();
-            pending.extend([shard].into_iter().chain(&real).map(|own| own.with_extension("parts")));
-        }
+        pending.extend(parts_beside(inputs));
         while let Some(path) = pending.pop() {
             // An input that cannot be reached gets its error when it is opened.
             let Ok(metadata) = fs::metadata(&path) else { continue };
