@@ -6,7 +6,7 @@ use itertools::Itertools;
 use num_rational::BigRational;
 use num_traits::Zero;
 use ppc_client::{Client, Fault, Incident, Query, QueryOptions, Question, Report};
-use ppc_table::{BatchBuilder, BatchWriter, FileFormat, Formatter, arrow_array::RecordBatch};
+use ppc_table::{BatchBuilder, BatchWriter, Formatter, arrow_array::RecordBatch};
 use serde_json::{Value, json};
 
 use crate::{
@@ -51,7 +51,7 @@ impl Delivery {
         let bar = (!self.output.is_terminal())
             .then(|| terminal.progress("querying", Some(rows.end - rows.start)));
         let progress = move |rows| bar.iter().for_each(|bar| bar.set_position(rows));
-        let report = match self.output.path().and_then(FileFormat::of_path) {
+        let report = match self.output.table_format(terminal) {
             None => query.write_csv(self.output.writer(), progress)?,
             Some(format) => {
                 let builder = batch_builder(&query, terminal)?;

@@ -105,6 +105,12 @@ impl Notice {
         Self { message: message.into(), setting: setting.into() }
     }
 
+    /// That some `kind` of table has nothing for a `setting` to apply to.
+    #[cfg(any(feature = "arrow", feature = "xlsx"))]
+    pub(crate) fn ignored(kind: &str, setting: &str) -> Self {
+        Self::new(format!("{kind} has no {setting}, so that setting is ignored"), None)
+    }
+
     /// The setting that overrides the guess.
     pub fn setting(&self) -> Option<Setting> {
         self.setting

@@ -185,6 +185,17 @@ impl Options {
         Self { stop: Some(stop), ..self }
     }
 
+    /// The names of the settings that were given for how text is cut into cells.
+    #[cfg(any(feature = "arrow", feature = "xlsx"))]
+    pub(crate) fn given_for_text(&self) -> impl Iterator<Item = &'static str> {
+        let settings = [
+            self.delimiter.map(|_| "delimiter"),
+            self.encoding.map(|_| "encoding"),
+            self.quotes.map(|_| "quotes"),
+        ];
+        settings.into_iter().flatten()
+    }
+
     /// Fails if the caller has asked to stop. Every long loop calls it now and then.
     pub(crate) fn check_stop(&self) -> Result<(), Error> {
         match &self.stop {

@@ -55,6 +55,16 @@ fn a_folder_of_parts_is_encoded_as_one_table() {
 }
 
 #[test]
+fn an_output_that_is_named_for_another_format_is_said_to_be_csv() {
+    let folder = Folder::new();
+    folder.write("t.parquet", parquet(&table()));
+    folder.ppc("encode t.parquet --out store --label day").ok();
+    folder.ppc("query x*y store -o out.XLSX").says(&["out.XLSX is written as plain CSV"]).ok();
+    assert_eq!(folder.read("out.XLSX"), PRODUCTS.as_bytes());
+    folder.ppc("export store -o all.csv.gz").says(&["all.csv.gz is written as plain CSV"]).ok();
+}
+
+#[test]
 fn a_column_with_an_infinity_cannot_be_used() {
     let folder = Folder::new();
     folder.write("t.parquet", parquet(&table()));

@@ -12,9 +12,16 @@ use std::{
 };
 
 use place::{Kind, Place};
+use ppc_table::FileFormat;
 use staged::Staged;
 
-use crate::failure::{Failure, Result};
+use crate::{
+    failure::{Failure, Result},
+    terminal::Terminal,
+};
+
+/// The endings of files that a user would not expect to hold CSV.
+const OTHER_FORMATS: &str = "gz ipc json jsonl ods orc pq tsv xls xlsx zip zst";
 
 pub(crate) struct Output {
     sink: Sink,
@@ -88,9 +95,17 @@ impl Output {
         Ok(Self { sink: sink.map_err(|error| Failure::file(&path, error))?, path: Some(path) })
     }
 
-    /// The path as the user wrote it, unless this is stdout.
-    pub(crate) fn path(&self) -> Option<&Path> {
-        self.path.as_deref()
+    /// The typed file that its name asks for, or `None` for CSV.
+    pub(crate) fn table_format(&self, terminal: &Terminal) -> Option<FileFormat> {
+        let path = self.path.as_deref()?;
+        let ending = path.extension()?;
+        if OTHER_FORMATS.split(' ').any(|other| ending.eq_ignore_ascii_case(other)) {
+            terminal.notice(format!(
+                "{} is written as plain CSV; only .parquet, .arrow and .feather choose another format",
+                path.display()
+            ));
+        }
+        FileFormat::of_path(path)
     }
 
     pub(crate) fn is_terminal(&self) -> bool {
@@ -112,7 +127,7 @@ impl Output {
     /// Puts a file in its place. Without this call, the file that was there stays.
     pub(crate) fn finish(mut self) -> Result {
         self.flush()?;
-        let path = self.path().map(Path::to_path_buf).unwrap_or_default();
+        let path = self.path.unwrap_or_default();
         match self.sink {
             Sink::Staged(staged) => staged.commit().map_err(|error| Failure::file(&path, error)),
             Sink::Stdout(_) | Sink::Stream(_) => Ok(()),

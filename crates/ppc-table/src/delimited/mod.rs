@@ -106,10 +106,12 @@ impl Delimited {
     fn from_workbook(mut source: Source, options: &Options) -> Result<Self, Error> {
         let sheet = workbook::read(source.restart()?, options)?;
         let separator = Separator::Sheet(sheet.columns);
-        let options = options.clone().with_encoding("utf-8")?;
-        let mut table = Self::from_text(Source::own(sheet.text), Some(&separator), options)
+        let as_utf8 = options.clone().with_encoding("utf-8")?;
+        let mut table = Self::from_text(Source::own(sheet.text), Some(&separator), as_utf8)
             .map_err(|error| error.within(&sheet.title))?;
-        table.notices.splice(0..0, sheet.notices);
+        let ignored =
+            options.given_for_text().map(|setting| Notice::ignored("a workbook", setting));
+        table.notices.splice(0..0, ignored.chain(sheet.notices));
         Ok(table)
     }
 

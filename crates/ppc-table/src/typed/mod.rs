@@ -145,19 +145,13 @@ fn check_text_settings(options: &Options, notices: &mut Vec<Notice>) -> Result<(
     if options.empty_rows == Some(false) {
         return refuse("its empty rows cannot be skipped; leave that setting out");
     }
-    let settings = [
-        (options.delimiter.is_some(), "delimiter"),
-        (options.decimal_mark.is_some(), "decimal mark"),
-        (options.encoding.is_some(), "encoding"),
-        (options.comment.is_some(), "comments"),
-        (options.quotes.is_some(), "quotes"),
-        (options.short_rows, "short rows"),
-        (options.sheet.is_some(), "sheets"),
+    let others = [
+        options.decimal_mark.map(|_| "decimal mark"),
+        options.comment.as_ref().map(|_| "comments"),
+        options.short_rows.then_some("short rows"),
+        options.sheet.as_ref().map(|_| "sheets"),
     ];
-    for (_, setting) in settings.into_iter().filter(|&(given, _)| given) {
-        let message =
-            format!("a Parquet or Arrow table has no {setting}, so that setting is ignored");
-        notices.push(Notice::new(message, None));
-    }
+    let ignored = options.given_for_text().chain(others.into_iter().flatten());
+    notices.extend(ignored.map(|setting| Notice::ignored("a Parquet or Arrow table", setting)));
     Ok(())
 }

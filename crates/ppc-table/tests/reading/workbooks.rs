@@ -2,7 +2,7 @@
 
 use std::io::{Cursor, Write};
 
-use ppc_table::{DecimalMark, Options, Setting};
+use ppc_table::{DecimalMark, Options, Quotes, Setting};
 use zip::{CompressionMethod, ZipWriter, write::SimpleFileOptions};
 
 use crate::{notices, open, read, read_with, refusal, texts};
@@ -207,4 +207,18 @@ fn a_damaged_workbook_gives_an_error_or_the_right_numbers() {
     let backwards = r#"<row><c r="A2"><v>1</v></c><c r="A1"><v>2</v></c></row>"#;
     assert!(read(archive(&parts(&[("Data", backwards)]))).contains("out of order"));
     assert!(read(archive(&[("t.csv".into(), "x\n1\n".into())])).contains("no xlsx workbook"));
+}
+
+#[test]
+fn settings_for_the_form_of_text_are_ignored_with_a_notice() {
+    let options = Options::default().with_delimiter(',').unwrap().with_encoding("utf-16").unwrap();
+    for quotes in [Quotes::Backslash, Quotes::Lines, Quotes::None] {
+        let options = options.clone().with_quotes(quotes);
+        let book = workbook("a,b|x\n\"c\\|1\nd\"|2");
+        assert_eq!(read_with(book.clone(), &options), "x=1 2");
+        let table = open(book, &options).unwrap();
+        let said: Vec<_> = table.notices().iter().map(ToString::to_string).collect();
+        let ignored = |name| format!("a workbook has no {name}, so that setting is ignored");
+        assert_eq!(said, ["delimiter", "encoding", "quotes"].map(ignored));
+    }
 }

@@ -26,7 +26,7 @@ impl Export {
         let paths = self.shards.paths()?;
         let mut output = Output::new(self.output.as_deref(), &paths)?;
         let mut store = open(&paths, terminal)?;
-        let exported = match output.path().and_then(FileFormat::of_path) {
+        let exported = match output.table_format(terminal) {
             Some(format) => export_typed(&mut store, format, &mut output, terminal),
             None => store.export(output.writer()).map_err(Failure::from),
         };
