@@ -14,7 +14,7 @@ use std::{
 };
 
 use signal_hook::{
-    consts::{SIGHUP, SIGINT, SIGTERM},
+    consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ},
     iterator::Signals,
 };
 
@@ -32,6 +32,9 @@ pub(crate) fn watch() -> io::Result<()> {
             die(signal, lock());
         }
     })?;
+    // By default a limit on a file's size kills the process, and so would end a query's requests at a
+    // point that depends on its values. With any handler, the write fails as on a full disk.
+    signal_hook::flag::register(SIGXFSZ, Arc::default())?;
     let ignored = ignored_signals();
     for signal in [SIGINT, SIGTERM, SIGHUP] {
         if ignored & bit(signal) == 0 {

@@ -184,6 +184,14 @@ fn a_failed_command_leaves_the_old_file_and_nothing_else() {
 }
 
 #[test]
+fn a_limit_on_a_files_size_is_an_error_and_no_death() {
+    let (folder, _) = Folder::with_table(5000);
+    folder.ppc("encode t.csv --out s").ok();
+    folder.shell("ulimit -f 8; ppc query x s -o out.csv").fails(&["too large"]);
+    assert_eq!(folder.list("."), ["list.txt", "s", "t.csv"]);
+}
+
+#[test]
 fn an_open_descriptor_is_written_where_it_stands() {
     let folder = folder();
     symlink("/dev/stdout", folder.path("link")).unwrap();

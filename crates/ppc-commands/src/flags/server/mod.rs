@@ -63,6 +63,7 @@ impl ServerFlags {
         let mut files = self.ca_cert.clone();
         files.extend(self.list.clone());
         files.extend(self.token_file.clone());
+        files.extend(std::env::var_os("SSL_CERT_FILE").map(PathBuf::from));
         let paths = arguments.iter().filter(|argument| !is_url(argument));
         files.extend(shard_paths(paths.map(PathBuf::from))?);
         for line in self.lines()? {
