@@ -205,3 +205,20 @@ fn a_refusal_or_a_stale_address_lets_no_liar_give_a_wrong_number() {
     folder.ppc(&unguarded).says(&["warning", "wrong result"]).ok();
     assert_eq!(folder.json("r.json")["unguarded"], true);
 }
+
+#[test]
+fn more_than_twenty_digits_are_written_when_they_are_asked_for() {
+    let folder = Folder::new();
+    folder.write("t.csv", "x\n1\n0\n0\n");
+    for arguments in ["x/3", "x --mean"] {
+        let output = folder.ppc(&format!("run t.csv {arguments} --digits 25")).ok();
+        assert!(output.contains(&format!("0.{}", "3".repeat(25))), "{output}");
+    }
+}
+
+#[test]
+fn rows_are_counted_in_a_table_that_has_only_text() {
+    let folder = Folder::new();
+    folder.write("t.csv", "kind\noak\nash\noak\n");
+    assert_eq!(folder.ppc("run t.csv n:1 --sum --by kind").ok(), "kind,n\nash,1\noak,2\n");
+}

@@ -78,7 +78,14 @@ impl Query<'_> {
         // A rounded value is written with just enough decimals to use up half of what its own error
         // leaves of L/10^D. The other half lets the bound be rounded up.
         let digits = self.options.digits.unwrap_or(0) as i32;
-        let rounded = targets.clone().filter(|target| !target.error().is_zero());
+        // An exact one is treated alike where its 20 digits could be too few.
+        let outruns_digits = |target: &Target| {
+            let cut = (target.largest() + target.constant().abs()) * ten_to(-19);
+            let allowed = target.largest() * ten_to(-digits);
+            self.options.digits.is_some() && allowed.is_positive() && cut >= allowed
+        };
+        let rounded =
+            targets.clone().filter(|target| !target.error().is_zero() || outruns_digits(target));
         let spare = rounded
             .map(|target| (target.largest() * ten_to(-digits) - target.error()) * &addends)
             .min();

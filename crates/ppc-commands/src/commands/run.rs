@@ -6,7 +6,7 @@ use ppc_client::{Client, LocalServer, Server};
 use ppc_poly::{Names, formula::Outline};
 use ppc_protocol::exchange::Quotes;
 use ppc_store::{Encoder, Manifest};
-use ppc_table::Table;
+use ppc_table::{Column, Table};
 
 use crate::{
     delivery::{Delivery, Ready},
@@ -90,7 +90,11 @@ impl Run {
         let outline = formula.outline(&all)?;
         formula.check_numbers(&all, terminal);
         list.check_numbers(&all, terminal);
-        let Demands { needs, degree } = self.demands(&all, &outline, list)?;
+        let Demands { mut needs, degree } = self.demands(&all, &outline, list)?;
+        // A store needs a coded column. To count the rows of a table of text, a group becomes one.
+        if needs.categories.is_empty() && table.columns().iter().all(Column::is_text) {
+            needs.categories.extend(needs.labels.pop());
+        }
         let threats = self.query.threats();
         let params = self.code.params(degree, threats)?;
         let survey = selection::survey(table, &self.columns, &needs, terminal)?;
