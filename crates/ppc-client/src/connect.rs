@@ -13,7 +13,7 @@ use ppc_store::{Description, Manifest};
 
 use crate::{
     agree::{Agreement, Member},
-    allowance::ladder,
+    allowance::{caught, ladder},
     error::Error,
     options::QueryOptions,
     report::{Fault, Incident},
@@ -206,7 +206,7 @@ impl Client {
             let task = options.task(manifest, threats).with_servers(self.shards());
             Ok(Plan::new(manifest.params(), &task, manifest.rows(), manifest.system())?)
         };
-        self.safest(plan, |plan| plan.choose(options.scheme).is_ok())
+        self.safest(options.scheme, plan, |plan| plan.choose(options.scheme).is_ok())
     }
 
     /// Weighs the schemes for `order`, which gives the order for some threats.
@@ -221,17 +221,22 @@ impl Client {
                 if self.outdated().next().is_some() { order.with_version_1() } else { order };
             Ok(Weighed { quotes: Quotes::new(self.catalog(), &order)?, order })
         };
-        self.safest(weigh, |weighed| weighed.quotes.choose(scheme).is_ok())
+        self.safest(scheme, weigh, |weighed| weighed.quotes.choose(scheme).is_ok())
     }
 
     /// The plan for the first threats of the [`ladder`] at which it `runs`, or else for the last.
     fn safest<P>(
         &self,
+        scheme: Option<SchemeKind>,
         plan: impl Fn(Threats) -> Result<P, Error>,
         runs: impl Fn(&P) -> bool,
     ) -> Result<P, Error> {
         // If no step runs, the last is kept: it asks the least, so its refusal is the one to show.
-        let mut steps = ladder(self.threats, self.agreement.dissenters);
+        // An open store lacks a spare server only when just k are left. A sealed one has no `download`
+        // and gets there much sooner, so it goes unguarded only under a scheme that the user named.
+        let stays_guarded = scheme.is_none() && self.catalog().access().is_sealed();
+        let mut steps = ladder(self.threats, self.agreement.dissenters)
+            .filter(|&step| !stays_guarded || caught(step) >= caught(self.threats));
         let mut planned = plan(steps.next().unwrap_or(self.threats))?;
         while let Some(threats) = steps.next().filter(|_| !runs(&planned)) {
             planned = plan(threats)?;

@@ -1,6 +1,10 @@
 use std::io;
 
-use ppc_protocol::exchange::{ExchangeError, Order};
+use itertools::Itertools;
+use ppc_protocol::{
+    Threats,
+    exchange::{ExchangeError, Order},
+};
 use ppc_server::{Failure, FailureKind};
 
 /// Why a query gave no result, or only its first rows. Shards count from 1 in messages.
@@ -104,11 +108,13 @@ pub enum Error {
         allowed: usize,
     },
     /// The answers show more lies than can be corrected.
-    #[error("the answers are inconsistent: more than {allowed} of the servers answered wrongly")]
+    #[error("the answers are inconsistent: {}{}", lies(*allowed, failures), list(failures))]
     #[non_exhaustive]
     Corrupt {
         /// The number that may be faulty.
         allowed: usize,
+        /// The name and failure of each server that gave no answer, and so left fewer to check with.
+        failures: Vec<(String, Failure)>,
     },
     /// The caller's writer refused.
     #[error("the output cannot be written: {0}")]
@@ -122,6 +128,12 @@ pub enum Error {
     /// The scheme cannot run, or the polynomial does not fit it.
     #[error(transparent)]
     Protocol(ppc_protocol::Error),
+}
+
+impl Error {
+    pub(crate) fn corrupt(threats: Threats) -> Self {
+        Self::Corrupt { allowed: threats.faulty(), failures: Vec::new() }
+    }
 }
 
 impl From<ppc_protocol::Error> for Error {
@@ -139,9 +151,22 @@ fn list(failures: &[(String, Failure)]) -> String {
     failures.iter().take(20).map(|(name, failure)| format!("\n    {name}: {failure}")).collect()
 }
 
+fn lies(allowed: usize, silent: &[(String, Failure)]) -> String {
+    match (allowed, silent.len()) {
+        (0, 0) => "a server answered wrongly, and the query can correct none".into(),
+        (_, 0) => format!("more than {allowed} of the servers answered wrongly"),
+        (_, count) => format!(
+            "a server answered wrongly, and cannot be corrected since {count} {}",
+            silence(silent)
+        ),
+    }
+}
+
 fn silence(failures: &[(String, Failure)]) -> &'static str {
-    match failures.iter().all(|(_, failure)| failure.kind() == FailureKind::Quota) {
-        true => "refused for the quota",
-        false => "fell silent",
+    match failures.iter().map(|(_, failure)| failure.kind()).all_equal_value() {
+        Ok(FailureKind::Quota) => "refused for the quota",
+        Ok(FailureKind::Refused) => "refused the query",
+        Ok(_) => "fell silent",
+        Err(_) => "refused or fell silent",
     }
 }

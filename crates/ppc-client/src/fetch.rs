@@ -111,11 +111,31 @@ impl Fetch<'_> {
     /// Fetches all rounds while `consume` takes them in order, and adds to `traffic`.
     ///
     /// If `consume` is slow, fails or returns early, the servers see no difference.
-    pub(crate) fn run<T>(
+    pub(crate) fn run(
         &self,
         traffic: &mut Traffic,
-        consume: impl FnOnce(&mut dyn Iterator<Item = Result<Round, Error>>) -> T,
-    ) -> Result<T, Error> {
+        consume: impl FnOnce(&mut dyn Iterator<Item = Result<Round, Error>>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut outcome = self.run_threads(traffic, consume);
+        if let Err(Error::Corrupt { failures, .. }) = &mut outcome {
+            *failures = self.failures(traffic);
+        }
+        outcome
+    }
+
+    /// The name and failure of each server that has fallen silent.
+    fn failures(&self, traffic: &Traffic) -> Vec<(String, Failure)> {
+        let silent = |(shard, server): &(usize, &dyn Server)| {
+            Some((server.name(), traffic.silent.get(shard)?.clone()))
+        };
+        self.servers.iter().filter_map(silent).collect()
+    }
+
+    fn run_threads(
+        &self,
+        traffic: &mut Traffic,
+        consume: impl FnOnce(&mut dyn Iterator<Item = Result<Round, Error>>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         let (inlet, outlet) = spool();
         thread::scope(|scope| {
             let mut lines = Vec::new();
@@ -137,7 +157,7 @@ impl Fetch<'_> {
             let gatherer = gatherer.map_err(Error::Thread)?;
             let consumed = consume(&mut rounds(outlet));
             gatherer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-            Ok(consumed)
+            consumed
         })
     }
 
@@ -186,10 +206,7 @@ impl Fetch<'_> {
             if (self.is_stopped)() {
                 return Err(Error::Stopped);
             }
-            let silent = |(shard, server): &(usize, &dyn Server)| {
-                Some((server.name(), traffic.silent.get(shard)?.clone()))
-            };
-            let failures: Vec<_> = self.servers.iter().filter_map(silent).collect();
+            let failures = self.failures(traffic);
             if failures.len() > self.allowed {
                 return Err(Error::Silent { failures, allowed: self.allowed });
             }

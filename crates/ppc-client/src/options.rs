@@ -45,6 +45,11 @@ impl QueryOptions {
         Self { scheme: Some(scheme), ..self }
     }
 
+    /// The scheme that was asked for, if any.
+    pub fn scheme(&self) -> Option<SchemeKind> {
+        self.scheme
+    }
+
     /// The polynomial is one of this public list, up to a factor and a constant. The list is sent
     /// in canonical order.
     #[must_use]

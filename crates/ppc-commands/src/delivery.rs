@@ -5,7 +5,7 @@ use std::{io, path::PathBuf};
 use itertools::Itertools;
 use num_rational::BigRational;
 use num_traits::Zero;
-use ppc_client::{Client, Fault, Incident, Query, QueryOptions, Question, Report};
+use ppc_client::{Client, FailureKind, Fault, Incident, Query, QueryOptions, Question, Report};
 use ppc_table::{BatchBuilder, BatchWriter, Formatter, arrow_array::RecordBatch};
 use serde_json::{Value, json};
 
@@ -111,9 +111,14 @@ impl Ready {
         let planned = query.threats();
         let caught = planned.faulty() + planned.detected();
         if caught < allowed {
+            let way_out = match (self.options.scheme(), planned.offline()) {
+                (Some(_), _) => ", or use --scheme auto",
+                (None, 0) => "",
+                (None, _) => ", or lower --offline",
+            };
             terminal.warning(format!(
                 "too few servers remain to check {} against --faulty {allowed}: it can detect {caught} lying \
-                 server(s), so a lie may give a wrong result. Mend the servers that were left out, or use --scheme auto",
+                 server(s), so a lie may give a wrong result. Mend the servers that were left out{way_out}",
                 query.quote().kind()
             ));
         } else if planned.faulty() < allowed {
@@ -184,6 +189,10 @@ pub(crate) fn close(report: &Report, terminal: &Terminal) {
     for Incident { server, shard, fault, cause, .. } in &report.incidents {
         let shard = shard.map_or(0, |shard| shard + 1);
         match fault {
+            // The user's next query will be refused too, so `--quiet` does not hide it.
+            Fault::Silent if matches!(cause.kind(), FailureKind::Quota | FailureKind::Refused) => {
+                terminal.warning(format!("{server} (shard {shard}) refused the query: {cause}"))
+            }
             Fault::Silent => {
                 terminal.notice(format!("{server} (shard {shard}) stopped answering: {cause}"))
             }

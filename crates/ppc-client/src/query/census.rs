@@ -97,7 +97,7 @@ pub(super) fn count(
         allowed: threats.offline() + threats.faulty(),
         is_stopped: &|| options.is_stopped(),
     };
-    let corrupt = || Error::Corrupt { allowed: threats.faulty() };
+    let corrupt = || Error::corrupt(threats);
     let mut traffic = tally.traffic.clone();
     fetch.run(&mut traffic, |rounds| {
         for round in rounds {
@@ -105,8 +105,8 @@ pub(super) fn count(
             let bytes = vote(threats, shards.iter().copied(), &round, tally)?;
             census.merge(Census::from_bytes(bytes, limit).ok_or_else(corrupt)?);
         }
-        Ok::<(), Error>(())
-    })??;
+        Ok(())
+    })?;
     tally.traffic = traffic;
 
     // Without spare voters a lie wins the vote. Classes that do not add up to the rows still show

@@ -42,7 +42,7 @@ pub(super) fn vote<'a>(
         ballots.iter().map(|&(_, bytes)| bytes).filter(|bytes| votes(bytes) > caught(threats));
     // Two versions with that many votes would mean more liars than were allowed for.
     let agreed = supported.next().filter(|&first| supported.all(|other| other == first));
-    let agreed = agreed.ok_or(Error::Corrupt { allowed: threats.faulty() })?;
+    let agreed = agreed.ok_or(Error::corrupt(threats))?;
     let differs = |bytes: &[u8]| !std::ptr::eq(bytes, agreed) && bytes != agreed;
     tally.blame(
         threats,
@@ -133,7 +133,7 @@ impl ClearSource<'_> {
         if self.voters == 0 {
             return Ok(Vec::new());
         }
-        let corrupt = || Error::Corrupt { allowed: threats.faulty() };
+        let corrupt = || Error::corrupt(threats);
         let mut bytes = vote(threats, shards, round, tally)?;
         let mut pages = Vec::new();
         for (part, page) in self.pieces(batch).flat_map(|stripes| self.pages(stripes)) {

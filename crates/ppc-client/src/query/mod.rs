@@ -209,7 +209,7 @@ impl<'a> Query<'a> {
         let mut tally = self.tally.clone();
         // The gatherer's thread counts the traffic while this one has the tally, so it gets a copy.
         let mut traffic = tally.traffic.clone();
-        let held = fetch.run(&mut traffic, |rounds| {
+        fetch.run(&mut traffic, |rounds| {
             let mut held = Ok(());
             for (batch, round) in batches.iter().zip(rounds).take_while(|_| !options.is_stopped()) {
                 let taken = round.and_then(|round| {
@@ -224,7 +224,6 @@ impl<'a> Query<'a> {
             held
         })?;
         tally.traffic = traffic;
-        held?;
         if options.is_stopped() { Err(Error::Stopped) } else { Ok(tally) }
     }
 

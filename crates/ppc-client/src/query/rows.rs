@@ -84,7 +84,7 @@ impl Query<'_> {
             let segments: Vec<_> =
                 batch.segments().collect_vec().into_par_iter().map(decode).collect();
             let segments: Option<Vec<_>> = segments.into_iter().collect();
-            let segments = segments.ok_or(Error::Corrupt { allowed: threats.faulty() })?;
+            let segments = segments.ok_or(Error::corrupt(threats))?;
             tally.blame(threats, segments.iter().flat_map(|segment| &segment.faulty).copied())?;
             // After a failed batch, further rows would follow a gap, so none are delivered.
             let mut whole = segments.into_iter().filter(|_| !tally.failed);

@@ -60,7 +60,7 @@ impl Tally {
         self.faulty.extend(liars);
         self.failing.extend(&self.faulty);
         if self.failing.len() > threats.offline() + caught(threats) {
-            return Err(Error::Corrupt { allowed: threats.faulty() });
+            return Err(Error::corrupt(threats));
         }
         Ok(())
     }

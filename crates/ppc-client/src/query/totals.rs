@@ -123,7 +123,7 @@ impl Query<'_> {
         let threats = self.threats();
         let sizes = self.classes.sizes.iter().map(|&(_, size)| size).collect_vec();
         let decoded = self.exchange.decode_totals(sums, &sizes);
-        let decoded = decoded.map_err(|_| Error::Corrupt { allowed: threats.faulty() })?;
+        let decoded = decoded.map_err(|_| Error::corrupt(threats))?;
         tally.blame(threats, decoded.faulty)?;
         // The results come once, however many ranges they took.
         tally.result_symbols /= self.exchange.batches().count().max(1) as u64;

@@ -2,6 +2,7 @@
 
 use ppc_client::{Error, Fault, QueryOptions, Total};
 use ppc_protocol::{SchemeKind, Threats};
+use ppc_store::Seal;
 
 use crate::{
     meddle::Mischief::{self, *},
@@ -61,6 +62,27 @@ fn a_forced_scheme_without_a_spare_server_marks_the_report() {
     // A server that is merely down never lowers the allowance.
     let client = world.fleet(&[(4, Down)]).connect(one_liar()).unwrap();
     assert!(Ask::new("1 x").run(&client, &under(SchemeKind::Aligned)).is_err());
+}
+
+#[test]
+fn a_sealed_store_goes_unguarded_only_under_a_forced_scheme() {
+    let world = World::new(Spec { seal: Some(Seal::Rows), ..Spec::new(5, 4) }, 3);
+    let client = world.fleet(&[(4, Refuse)]).connect(one_liar()).unwrap();
+    let ask = Ask::new("1 x");
+    assert!(matches!(ask.run(&client, &QueryOptions::default()), Err(Error::Protocol(_))));
+    assert!(ask.run(&client, &under(SchemeKind::Aligned)).unwrap().report.unguarded);
+}
+
+#[test]
+fn a_lie_that_silence_leaves_uncorrected_names_the_silent_server() {
+    let world = World::new(Spec::new(7, 40), 3);
+    let client = world.fleet(&[(2, Stall(0)), (0, Add(1))]).connect(one_liar()).unwrap();
+    let Err(Error::Corrupt { failures, .. }) =
+        Ask::new("1 x").run(&client, &under(SchemeKind::Aligned))
+    else {
+        panic!("one spare server cannot correct a lie");
+    };
+    assert_eq!(failures.iter().map(|(name, _)| name).collect::<Vec<_>>(), ["2"]);
 }
 
 #[test]

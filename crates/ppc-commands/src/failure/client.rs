@@ -41,8 +41,11 @@ impl From<Error> for Failure {
                 "try again later or with a longer --timeout, or name only the other servers".into()
             }
             Error::Silent { ref failures, .. } => {
-                if failures.iter().any(|(_, failure)| failure.kind() == FailureKind::Quota) {
+                let any = |kind| failures.iter().any(|(_, failure)| failure.kind() == kind);
+                if any(FailureKind::Quota) {
                     "ask those operators for a larger quota, or ask for fewer results".into()
+                } else if any(FailureKind::Refused) {
+                    format!("mend what they refuse, or do without them by --offline {}", failures.len())
                 } else {
                     format!("try again, with --offline {} or a longer --timeout", failures.len())
                 }

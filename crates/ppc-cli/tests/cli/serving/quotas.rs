@@ -115,7 +115,7 @@ fn a_server_that_refuses_for_a_quota_is_not_called_a_liar() {
     folder.ppc("encode t.csv --out s -n 7 --seal totals --force").ok();
     let server = serve(&folder, COUNTING);
     let arguments =
-        "x --sum --token-file ada --faulty 1 --report r.json s/shard-6.ppc s/shard-7.ppc";
+        "x --sum --token-file ada --faulty 1 -q --report r.json s/shard-6.ppc s/shard-7.ppc";
     assert!(
         query(&folder, &server.url, arguments).says(&["quota", &server.url]).ok().ends_with("10\n")
     );

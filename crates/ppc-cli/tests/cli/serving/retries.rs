@@ -61,6 +61,17 @@ fn a_lasting_refusal_is_sent_once_and_gives_its_cause() {
 }
 
 #[test]
+fn a_refusal_in_mid_query_is_not_called_silence() {
+    let folder = small_store();
+    let server = serve(&folder, "");
+    let proxy = refusing(&server, "413 C", usize::MAX);
+    let others = "s/shard-2.ppc s/shard-3.ppc s/shard-4.ppc s/shard-5.ppc --scheme aligned";
+    let outcome = folder.ppc(&format!("query x {} {others}", proxy.url));
+    assert!(!outcome.stderr.contains("silent") && !outcome.stderr.contains("--timeout"));
+    outcome.fails(&["1 of the servers refused", "413", "--offline 1"]);
+}
+
+#[test]
 fn a_server_that_stays_out_of_reach_is_reported_by_its_last_reply() {
     let folder = small_store();
     let server = serve(&folder, "");
