@@ -165,10 +165,14 @@ impl Shard {
     ///
     /// # Errors
     ///
-    /// With the first file that is missing, shorter or longer.
+    /// With the first file that is missing, shorter or longer, or if another store has taken this
+    /// one's place. The file that is open is still served then, but would not be after a restart.
     pub fn check(&self) -> Result<(), Error> {
-        // If this fails, the file that is open is still served, and is the one to check.
-        let _ = self.reopen();
+        let first = self.first();
+        if first.located && volume::stamp(first.path())?.is_none() {
+            return Err(damaged(first.path(), "is missing"));
+        }
+        self.reopen()?;
         self.check_lengths()
     }
 

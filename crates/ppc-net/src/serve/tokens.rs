@@ -76,6 +76,12 @@ impl Tokens {
 impl Entry {
     fn parse(words: &[&str]) -> Result<Self, String> {
         let (name, token, quota) = match *words {
+            // With its name or its token left out, a line would make the quota a password.
+            [_, quota] if quota.parse::<u32>().is_ok() => {
+                return Err(
+                    "its token looks like a quota; a line must be NAME TOKEN [QUOTA]".into()
+                );
+            }
             [name, token] => (name, token, None),
             [name, token, quota] => (name, token, Some(quota)),
             _ => return Err("a line must be NAME TOKEN [QUOTA]".into()),
@@ -121,6 +127,7 @@ mod tests {
     fn a_bad_line_is_cited_by_its_number_alone() {
         for line in [
             "secret2",
+            "secret2 100",
             "bob secret2 -1",
             "bob secret2 1.5",
             "bob 5 secret2",

@@ -35,6 +35,15 @@ impl Identity {
         }
     }
 
+    /// Checks that a client which trusts the certificate would accept it now.
+    ///
+    /// # Errors
+    ///
+    /// If it is out of its dates, or is marked as an authority.
+    pub fn check(&self) -> Result<(), Error> {
+        certificate::check_alone(&self.own, UnixTime::now()).map_err(unusable)
+    }
+
     pub(crate) fn of_any_date(certificates: &[u8], key: &[u8]) -> Result<Self, Error> {
         let chain = pem::certificates(certificates)?;
         let own = chain[0].clone();

@@ -28,6 +28,18 @@ fn health_fails_on_a_truncated_shard() {
 }
 
 #[test]
+fn health_fails_while_the_shard_is_gone_or_is_of_another_store() {
+    let folder = small_store();
+    let server = serve(&folder, "");
+    let health_after = |script: &str| {
+        folder.shell(script).ok();
+        status(&get(&server, "/health", ""))
+    };
+    let scripts = ["rm s/shard-1.ppc", "ppc repair s", "ppc encode t.csv --out s --force"];
+    assert_eq!(scripts.map(health_after), [503, 200, 503]);
+}
+
+#[test]
 fn a_server_counts_damaged_pages_and_takes_up_its_repaired_shard() {
     let (folder, table) = Folder::with_table(1000);
     folder.ppc("encode t.csv --out s").ok();
@@ -189,6 +201,15 @@ fn sighup_changes_the_certificate_unless_the_new_one_is_bad() {
     signal(&server, Signal::HUP);
     assert!(log.line().contains("keeping the old certificate"));
     inspect("old.pem").ok();
+
+    let mut early = Certificate::new("cert");
+    early.params.not_before = rcgen::date_time_ymd(3000, 1, 1);
+    for (unfit, cause) in [(early, "not yet valid"), (Certificate::authority("cert"), "CA:FALSE")] {
+        unfit.self_signed(&folder);
+        signal(&server, Signal::HUP);
+        assert!(log.line().contains(cause));
+        inspect("old.pem").ok();
+    }
 
     Certificate::new("cert").self_signed(&folder);
     signal(&server, Signal::HUP);

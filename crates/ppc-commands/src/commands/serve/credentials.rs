@@ -55,7 +55,12 @@ impl CredentialFlags {
             log.reloaded("tokens", outcome, terminal);
         }
         if let Some(identity) = self.identity().transpose() {
-            let outcome = identity.map(|identity| server.set_identity(identity));
+            // One that clients would refuse must not replace one that may still work.
+            let outcome = identity.and_then(|identity| {
+                identity.check()?;
+                server.set_identity(identity);
+                Ok(())
+            });
             log.reloaded("certificate", outcome, terminal);
         }
     }
