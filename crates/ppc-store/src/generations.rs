@@ -94,6 +94,10 @@ impl Listing {
         self.files.contains_key(&places::generation_name(self.store, number))
     }
 
+    pub(crate) fn has_part(&self, part: &PartRecord) -> bool {
+        self.files.contains_key(&places::part_name(part.part))
+    }
+
     pub(crate) fn read_generation(&self, number: usize) -> Result<GenerationFile, Error> {
         let path = self.folder.generation(self.store, number);
         if !self.has_generation(number) {

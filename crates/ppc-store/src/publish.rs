@@ -18,8 +18,9 @@ use crate::{
     manifest::{History, Manifest},
     places::{self, PartsFolder},
     seal::SealKey,
+    shard::ShardFile,
     staging::Staging,
-    volume::{self, Creation, Existing, NewFile},
+    volume::{self, Creation, Existing, NewFile, Secrecy},
     writer::Target,
 };
 
@@ -127,8 +128,11 @@ impl<'a> Destination<'a> {
         let manifest = &*header.manifest;
         let shards = manifest.params.shards();
         let old = replaceable(location, shards, overwrite)?;
-        // A key is for the shard's owner alone, until they say otherwise.
-        let private = header.key.is_some();
+        let has_key = |shard| ShardFile::open(shard).is_ok_and(|old| old.header.key.is_some());
+        let secrecy = match Secrecy::of(manifest) {
+            Secrecy::Sealed if !old.iter().all(has_key) => Secrecy::NewlySealed,
+            secrecy => secrecy,
+        };
 
         // Swapping the folder would take away the parts that lie in it already.
         let in_one_step = !volume::is_remote(location)
@@ -136,7 +140,7 @@ impl<'a> Destination<'a> {
             && manifest.parts[0].file.is_none();
         if in_one_step {
             let mut staging = Staging::new(location)?;
-            let targets = staging.create(shards, private)?;
+            let targets = staging.create(shards, secrecy)?;
             return Ok((
                 Self { location, manifest, overwrite, way: Way::Folder(staging) },
                 targets,
@@ -147,7 +151,7 @@ impl<'a> Destination<'a> {
         let mut batch = Batch::default();
         let create = |index| {
             let path = places::shard_file(location, index);
-            let creation = Creation { existing, like: &[&path], private, max_bytes };
+            let creation = Creation { existing, like: &[&path], secrecy, max_bytes };
             batch.create(path.clone(), index, creation)
         };
         let targets = (0..shards).map(create).collect::<Result<_, _>>()?;

@@ -112,7 +112,9 @@ impl Selection {
         if [selected, labels, categories, used].into_iter().flatten().any(|&i| i >= all.len()) {
             return Err(Error::Range);
         }
-        let is_numeric = |column: &usize| all[*column].extent().is_ok();
+        // A category that has no value yet is taken as text, which fits whatever is appended.
+        let is_numeric =
+            |&i: &usize| all[i].extent().is_ok() && (!all[i].is_blank || used.contains(&i));
         // To select a category of text is to ask for what is stored anyway.
         let as_numbers = |column: &usize| is_numeric(column) || !categories.contains(column);
         let wanted: Vec<_> = selected.iter().copied().filter(as_numbers).collect();
@@ -217,10 +219,11 @@ fn numeric_columns(all: &[SourceColumn], choice: &Choice, notices: &mut Vec<Noti
     let mut columns = Vec::new();
     let mut text = Vec::new();
     for (i, column) in all.iter().enumerate() {
-        let asked_for = choice.used.contains(&i) || choice.categories.contains(&i);
+        let is_used = choice.used.contains(&i);
+        let is_category = choice.categories.contains(&i);
         match &column.kind {
-            Kind::Numbers(_) if asked_for => columns.push(i),
-            _ if asked_for || choice.labels.contains(&i) => {}
+            Kind::Numbers(_) if is_used || is_category && !column.is_blank => columns.push(i),
+            _ if is_used || is_category || choice.labels.contains(&i) => {}
             Kind::Numbers(_) if column.is_index => notices.push(Notice::Index(column.name.clone())),
             Kind::Numbers(_) => columns.push(i),
             Kind::Text(_) => text.push(column.name.clone()),

@@ -43,6 +43,8 @@ pub struct SourceColumn {
     pub(crate) kind: Kind,
     pub(crate) longest_cell: usize,
     pub(crate) is_index: bool,
+    /// Whether it is known to have no value at all, so that it is numeric only for want of text.
+    pub(crate) is_blank: bool,
     pub(crate) notices: Vec<ppc_table::Notice>,
 }
 
@@ -71,8 +73,14 @@ impl SourceColumn {
 
     /// A column of text, none of which has more than `longest_cell` bytes.
     pub fn text(name: impl Into<String>, longest_cell: usize) -> Self {
-        let name = name.into();
-        Self { name, kind: Kind::Text(None), longest_cell, is_index: false, notices: Vec::new() }
+        Self {
+            name: name.into(),
+            kind: Kind::Text(None),
+            longest_cell,
+            is_index: false,
+            is_blank: false,
+            notices: Vec::new(),
+        }
     }
 
     /// The same column with the length of its longest cell as text, so that it can be a label.
@@ -123,6 +131,7 @@ impl From<&Column> for SourceColumn {
             kind,
             longest_cell: column.longest_cell(),
             is_index: column.is_index(),
+            is_blank: false,
             notices: column.notices().to_vec(),
         }
     }
@@ -134,7 +143,11 @@ impl Source for Table {
     }
 
     fn columns(&self) -> Vec<SourceColumn> {
-        Table::columns(self).iter().map(SourceColumn::from).collect()
+        let described = |column: &Column| SourceColumn {
+            is_blank: column.numeric().is_ok_and(|own| own.empty_cells() == Table::rows(self)),
+            ..column.into()
+        };
+        Table::columns(self).iter().map(described).collect()
     }
 
     fn read(

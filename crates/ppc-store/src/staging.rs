@@ -17,7 +17,7 @@ use crate::{
     cleanup::Cleanup,
     error::{Error, at},
     places,
-    volume::{Access, follow_links, sync_folder},
+    volume::{Access, Secrecy, follow_links, sync_folder},
     writer::Target,
 };
 
@@ -122,13 +122,13 @@ impl Staging {
     }
 
     /// Makes an empty file for each shard, with the mode and the owner of the one that it replaces.
-    pub(crate) fn create(&mut self, shards: usize, private: bool) -> Result<Vec<Target>, Error> {
+    pub(crate) fn create(&mut self, shards: usize, secrecy: Secrecy) -> Result<Vec<Target>, Error> {
         let any_old = Contents::of(&self.target)?.shards.iter().find_map(|old| Access::of(old));
         let create = |index| {
             let path = self.target.join(places::file_name(index));
             let access = Access::of(&path).filter(|_| path.is_file()).or(any_old);
             let staged = self.folder.join(places::file_name(index));
-            let file = self.cleanup.finish(|| Access::create(access, private, &staged), |_| false);
+            let file = self.cleanup.finish(|| Access::create(access, secrecy, &staged), |_| false);
             let file = Arc::new(file.ok_or(Error::Stopped)?.map_err(at(&path))?);
             self.files.push(file.clone());
             Ok(Target { file, path, index })

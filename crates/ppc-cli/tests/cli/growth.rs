@@ -148,3 +148,37 @@ fn no_output_replaces_a_part_of_the_store() {
     }
     folder.ppc("verify s --complete").ok();
 }
+
+#[test]
+fn an_append_warns_of_a_shard_that_lacks_an_earlier_part() {
+    let folder = folder();
+    folder
+        .shell("ppc encode old.csv --out s && ppc append new.csv s && rm -r s/shard-3.parts")
+        .ok();
+    folder.ppc("append new.csv s -q").says(&["shard-3.parts", "ppc repair"]).ok();
+    folder.shell("ppc repair s && ppc verify s --complete").ok();
+    assert!(!folder.ppc("append new.csv s").stderr.contains("lags"));
+}
+
+#[test]
+fn a_category_that_starts_out_empty_takes_text_later() {
+    let folder = folder();
+    folder.write("old.csv", "kind,x,y\n,1,2\n,3,4\n");
+    for flags in ["", "--seal totals", "--select x,y,kind"] {
+        folder.ppc(&format!("encode old.csv --out s --force --category kind {flags}")).ok();
+        folder.ppc("append new.csv s").ok();
+        assert_eq!(folder.ppc("query x s --sum --by kind").ok(), "kind,value\n,4\nc,4\n");
+    }
+}
+
+#[test]
+fn prune_spares_the_parts_of_a_stray_shard() {
+    let folder = folder();
+    let two_stores =
+        "for s in s other; do ppc encode old.csv --out $s; ppc append new.csv $s; done";
+    folder.shell(&format!("{two_stores}; rm -r s/shard-2.p*; mv other/shard-2.p* s")).ok();
+    folder.ppc("repair s --prune").says(&["shard-2.ppc.foreign", "removed 0"]).ok();
+    let back = "mv s/shard-2.ppc.foreign other/shard-2.ppc; cp -r s/shard-2.parts other";
+    folder.shell(&format!("{back}; ppc verify other --complete")).ok();
+    folder.ppc("repair s --prune").says(&["removed 2"]).ok();
+}

@@ -56,7 +56,7 @@ pub(crate) fn tell_of(committed: &Committed, terminal: &Terminal) {
     // This is no failure: a script that took it for one would add the rows twice.
     for error in committed.unfinished() {
         terminal.warning(format!(
-            "the rows are added, but a shard lags until the next append or `ppc repair`: {error}"
+            "the rows are added, but a shard lags until `ppc repair` completes it: {error}"
         ));
     }
     let manifest = committed.manifest();

@@ -56,8 +56,8 @@ impl Committed {
         self.blanked_rows
     }
 
-    /// Why some shards did not get the new generation's file. The rows are in the store all the same,
-    /// and the next commit or a repair gives those shards the file.
+    /// Why some shards cannot offer the new generation: they did not get its file, or lack an earlier
+    /// part. The rows are in the store all the same, and a repair completes those shards.
     pub fn unfinished(&self) -> &[Error] {
         &self.unfinished
     }
@@ -191,7 +191,8 @@ impl<'a> Commit<'a> {
             let decide = || Ok(ledger.decide(proposal)?.then(|| ledger.spread()));
             let surely_lost = |outcome: &Result<_, Error>| matches!(outcome, Ok(None));
             let outcome = parts.finish(decide, |outcome| !surely_lost(outcome));
-            if let Some(unfinished) = outcome.ok_or(Error::Stopped)?? {
+            if let Some(mut unfinished) = outcome.ok_or(Error::Stopped)?? {
+                unfinished.extend(ledger.missing_parts());
                 return Ok(committed(ledger.manifest(), &facts, unfinished));
             }
         }

@@ -16,7 +16,7 @@ use crate::{
     manifest::{Growth, History, Manifest},
     places::{self, PartsFolder},
     shard::ShardFile,
-    volume::{self, Creation, Existing, NewFile},
+    volume::{self, Creation, Existing, NewFile, Secrecy},
 };
 
 pub(super) struct Ledger {
@@ -89,6 +89,17 @@ impl Ledger {
         Ok(())
     }
 
+    /// A part that is missing, for each shard that lacks one. Its server cannot offer any later generation.
+    pub(super) fn missing_parts(&self) -> Vec<Error> {
+        let manifest = self.manifest();
+        let missing = |index| {
+            let listing = self.listing(index).ok()?;
+            let mut parts = manifest.parts.iter().filter_map(|part| part.file.as_ref());
+            listing.check_part(parts.find(|part| !listing.has_part(part))?).err()
+        };
+        (0..self.shards()).into_par_iter().filter_map(missing).collect()
+    }
+
     /// Finishes what killed writers decided: gives each shard the generation files that it lacks.
     pub(super) fn finish_earlier(&mut self) -> Result<(), Error> {
         // The others are listed before shard 1 is read, so none can be ahead of it by a race.
@@ -126,7 +137,7 @@ impl Ledger {
         let creation = Creation {
             existing: Existing::Keep,
             like: &[&places::shard_file(&self.location, index)],
-            private: false,
+            secrecy: Secrecy::None,
             max_bytes: bytes.len() as u64,
         };
         let file = volume::prepare(&path, &bytes, creation)?;

@@ -21,7 +21,7 @@ use crate::{
     publish::{Batch, fresh_identity},
     rows::{Fields, Reader},
     source::Source,
-    volume::{self, Creation, Existing},
+    volume::{self, Creation, Existing, Secrecy},
     writer::Writer,
 };
 
@@ -149,8 +149,8 @@ impl<'a> PartEncoder<'a> {
         let mut batch = Batch::default();
         let create = |(index, folder): (usize, &PartsFolder)| {
             let like: &[&Path] = &[&places::shard_file(location, index)];
-            let private = manifest.sealing.is_some();
-            let creation = Creation { existing: Existing::Keep, like, private, max_bytes };
+            let secrecy = Secrecy::of(manifest);
+            let creation = Creation { existing: Existing::Keep, like, secrecy, max_bytes };
             batch.create(folder.part(part.part), index, creation)
         };
         let targets = folders.iter().enumerate().map(create).collect::<Result<_, _>>()?;

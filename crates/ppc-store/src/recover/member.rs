@@ -8,6 +8,7 @@ use std::{
 
 use rayon::prelude::*;
 
+use super::tidy::FOREIGN;
 use crate::{
     error::{Error, damaged},
     format::{Header, Map},
@@ -68,11 +69,25 @@ impl Parts {
         }
     }
 
-    /// The files that ppc wrote here and that no generation of the store has.
+    /// The stores of the strays that a repair has set aside, whose parts still lie in this folder.
+    fn strays(&self) -> Vec<Manifest> {
+        let Some(folder) = self.listing.folder.path().parent() else { return Vec::new() };
+        let entries = volume::list(folder).into_iter().flatten();
+        let strays = entries
+            .filter(|entry| entry.name.ends_with(FOREIGN))
+            .filter_map(|entry| ShardFile::open(folder.join(entry.name)).ok())
+            .filter_map(|file| Member::new(file).ok());
+        strays.map(|stray| joint_history(&[stray]).0.newest()).collect()
+    }
+
+    /// The files that ppc wrote here and that are in no generation, of the store or of a stray.
     pub(super) fn orphans(&self, manifest: &Manifest) -> Vec<PathBuf> {
-        let parts: HashSet<_> =
-            manifest.parts.iter().map(|p| places::part_name(p.identity)).collect();
-        let is_generation = |name| places::generation_number(manifest.identity, name).is_some();
+        let strays = self.strays();
+        let stores = || strays.iter().chain([manifest]);
+        let parts = stores().flat_map(|store| &store.parts);
+        let parts: HashSet<_> = parts.map(|part| places::part_name(part.identity)).collect();
+        let is_generation =
+            |name| stores().any(|store| places::generation_number(store.identity, name).is_some());
         let names = self.listing.names().filter(|name| places::is_own(name));
         let names = names.filter(|name| !parts.contains(*name) && !is_generation(name));
         let mut orphans: Vec<_> = names.map(|name| self.listing.folder.path().join(name)).collect();

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::{
     member::{Member, Parts, salvage},
     store::Store,
-    tidy::{is_same_file, lies_in, place, remove_abandoned, set_aside},
+    tidy::{FOREIGN, is_same_file, lies_in, place, remove_abandoned, set_aside},
 };
 use crate::{
     error::{Error, at},
@@ -17,7 +17,7 @@ use crate::{
     places,
     publish::Batch,
     shard::ShardFile,
-    volume::{self, Creation, Existing},
+    volume::{self, Creation, Existing, Secrecy},
     writer::{Target, Writer},
 };
 
@@ -90,7 +90,7 @@ impl Store {
             mended.rebuilt.extend(self.rewrite_generations(patient)?);
         }
         for path in &self.foreign {
-            mended.set_aside.extend(set_aside(path, "foreign")?);
+            mended.set_aside.extend(set_aside(path, FOREIGN)?);
         }
         heads.publish()?;
         let written = patients.iter().filter(|patient| patient.head.is_some());
@@ -186,8 +186,8 @@ impl Store {
         max_bytes: u64,
     ) -> Result<Target, Error> {
         let like = [&path.clone(), &patient.path, self.members[0].file.path()];
-        let private = self.header.key.is_some();
-        let creation = Creation { existing: Existing::Replace, like: &like, private, max_bytes };
+        let secrecy = Secrecy::of(&self.header.manifest);
+        let creation = Creation { existing: Existing::Replace, like: &like, secrecy, max_bytes };
         batch.create(path, patient.index, creation)
     }
 

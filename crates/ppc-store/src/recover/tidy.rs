@@ -10,6 +10,9 @@ use crate::{
     places, volume,
 };
 
+/// The ending for a shard of another store that is [set aside](set_aside).
+pub(super) const FOREIGN: &str = "foreign";
+
 /// A path with the links among its folders followed, but not one at its end.
 pub(super) fn place(path: &Path) -> PathBuf {
     let real = || {

@@ -11,7 +11,7 @@ use std::{
 
 use ppc_protocol::rand::{RngCore, rngs::OsRng};
 
-use super::{Creation, Entry, Existing, NewFile, ReadRange, Stamp, Volume, WriteRange};
+use super::{Creation, Entry, Existing, NewFile, ReadRange, Secrecy, Stamp, Volume, WriteRange};
 use crate::{cleanup::Cleanup, places::PARTIAL};
 
 impl ReadRange for File {
@@ -89,10 +89,11 @@ impl Access {
     }
 
     /// Makes a file with this access, or else with the default one. It is never more open than that.
-    pub(crate) fn create(access: Option<Self>, private: bool, path: &Path) -> io::Result<File> {
-        let mode = if access.is_some() || private { 0o600 } else { 0o666 };
+    pub(crate) fn create(access: Option<Self>, secrecy: Secrecy, path: &Path) -> io::Result<File> {
+        let mode = if access.is_some() || secrecy != Secrecy::None { 0o600 } else { 0o666 };
         let file = File::options().read(true).write(true).create_new(true).mode(mode).open(path)?;
-        access.inspect(|access| access.give_to(&file));
+        let kept = if secrecy == Secrecy::NewlySealed { 0o700 } else { 0o7777 };
+        access.inspect(|access| Self { mode: access.mode & kept, ..*access }.give_to(&file));
         Ok(file)
     }
 }
@@ -166,7 +167,7 @@ impl Volume for FileSystem {
             let staged = staged.clone();
             move || drop(fs::remove_file(staged))
         });
-        let create = || Access::create(access, creation.private, &staged);
+        let create = || Access::create(access, creation.secrecy, &staged);
         let file = cleanup.finish(create, |_| false).ok_or(ErrorKind::Interrupted)??;
         // A file that no one holds was left by a killed process.
         let _ = file.try_lock();

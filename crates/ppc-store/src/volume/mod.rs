@@ -17,7 +17,10 @@ pub(crate) use local::{Access, follow_links, sync_folder};
 
 pub use local::start_writeback;
 
-use crate::error::{Error, at};
+use crate::{
+    error::{Error, at},
+    manifest::Manifest,
+};
 
 /// Bytes that can be read by range, from many threads at once.
 ///
@@ -80,14 +83,29 @@ pub(crate) enum Existing {
     Keep,
 }
 
+/// What a new file holds that others should not read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Secrecy {
+    None,
+    /// It is its owner's alone, unless it follows a file that was opened to others.
+    Sealed,
+    /// It is its owner's alone in any case: whoever set the old file's mode knew of no key.
+    NewlySealed,
+}
+
+impl Secrecy {
+    pub(crate) fn of(manifest: &Manifest) -> Self {
+        if manifest.seal().is_some() { Self::Sealed } else { Self::None }
+    }
+}
+
 /// How a file is to be made.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Creation<'a> {
     pub(crate) existing: Existing,
     /// It gets the mode and the owner of the first of these that exists.
     pub(crate) like: &'a [&'a Path],
-    /// Whether it is for its owner alone, if none of them does.
-    pub(crate) private: bool,
+    pub(crate) secrecy: Secrecy,
     /// It will be no longer.
     #[cfg_attr(not(feature = "s3"), expect(dead_code, reason = "only uploads need it"))]
     pub(crate) max_bytes: u64,

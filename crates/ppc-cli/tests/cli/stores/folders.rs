@@ -73,6 +73,19 @@ fn a_new_store_follows_the_umask_unless_it_holds_a_key() {
 }
 
 #[test]
+fn a_key_does_not_get_the_mode_of_a_shard_that_had_none() {
+    let (folder, _) = Folder::with_table(5);
+    for (out, shard) in [("s", "s/shard-1.ppc"), ("o{shard}", "o1/shard-1.ppc")] {
+        let encode = format!("ppc encode t.csv --force --out '{out}'");
+        let seal = format!("{encode} --seal rows --blank-incomplete");
+        folder.shell(&format!("umask 022; {encode} && {seal}")).ok();
+        assert_eq!(mode(&folder, shard), 0o600);
+        folder.shell(&format!("chmod 640 {shard} && {seal}")).ok();
+        assert_eq!(mode(&folder, shard), 0o640);
+    }
+}
+
+#[test]
 fn a_missing_shard_is_reported_and_fails_only_a_complete_check() {
     let (folder, _) = store();
     folder.ppc("verify s --complete").ok();

@@ -35,7 +35,7 @@ impl Shards {
 }
 
 fn tell_left_out(path: &Path, cause: impl std::fmt::Display, terminal: &Terminal) {
-    terminal.notice(format!("{} is left out: {cause}", path.display()));
+    terminal.warning(format!("{} is left out: {cause}", path.display()));
 }
 
 fn open(paths: &[PathBuf], terminal: &Terminal) -> Result<Store> {
