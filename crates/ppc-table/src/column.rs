@@ -26,6 +26,8 @@ pub struct Numeric {
     pub(crate) bound: BigUint,
     pub(crate) empty_cells: u64,
     pub(crate) mark: DecimalMark,
+    /// The currency or the percent sign that its text had.
+    pub(crate) sign: Option<&'static str>,
 }
 
 impl Numeric {

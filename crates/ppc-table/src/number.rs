@@ -9,8 +9,10 @@ use crate::{
 
 const EMPTY_WORDS: [&str; 12] =
     ["", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "null", "none", "nil", "\\n"];
-const CURRENCIES: [&str; 16] =
-    ["US$", "R$", "$", "€", "£", "¥", "₹", "₩", "₽", "₺", "₪", "USD", "EUR", "GBP", "CHF", "JPY"];
+const CURRENCIES: [&str; 19] = [
+    "US$", "R$", "$", "€", "£", "¥", "₹", "₩", "₽", "₺", "₪", "kr", "zł", "Kč", "USD", "EUR",
+    "GBP", "CHF", "JPY",
+];
 /// Signs that stand for an empty cell among numbers. SAS and Stata write `.`, and Eurostat `:`.
 const PLACEHOLDERS: [&str; 12] = [".", "..", "...", "…", ":", "-", "--", "---", "–", "—", "−", "?"];
 const MINUS_SIGNS: [char; 3] = ['-', '−', '–'];

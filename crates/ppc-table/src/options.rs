@@ -5,7 +5,7 @@ use std::sync::{
 
 use encoding_rs::Encoding;
 
-use crate::{Error, MAX_DIGITS, Setting, error::quote};
+use crate::{Error, MAX_DIGITS, Setting, error::quote, number::Plain};
 
 /// What separates a number's whole part from its fraction. The other mark may group thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -104,7 +104,8 @@ impl Options {
         }
     }
 
-    /// One more word that stands for an empty cell, in any letter case. It may be a number.
+    /// One more word that stands for an empty cell, in any letter case. It may be a number, which then
+    /// counts with any zeros at the end of its fraction.
     #[must_use]
     pub fn with_empty_word(mut self, word: &str) -> Self {
         self.empty_words.push(word.trim().into());
@@ -183,6 +184,32 @@ impl Options {
     #[must_use]
     pub fn with_stop(self, stop: Arc<AtomicBool>) -> Self {
         Self { stop: Some(stop), ..self }
+    }
+
+    /// Whether `cell` is one of the words that were given for an empty cell.
+    #[inline]
+    pub(crate) fn calls_empty(&self, cell: &str) -> bool {
+        let is_cell = |word: &String| {
+            word.eq_ignore_ascii_case(cell.trim())
+                || self
+                    .plain_value(word)
+                    .is_some_and(|own| self.plain_value(cell.trim()) == Some(own))
+        };
+        self.empty_words.iter().any(is_cell)
+    }
+
+    /// A plain number without the zeros that end its fraction. One like `1,000` has no sure value.
+    fn plain_value<'t>(&self, text: &'t str) -> Option<&'t str> {
+        let plain = Plain::parse(text)?;
+        match plain.mark {
+            None => Some(text),
+            Some(mark)
+                if plain.may_group && mark != self.decimal_mark.unwrap_or(DecimalMark::Point) =>
+            {
+                None
+            }
+            Some(_) => Some(text.trim_end_matches('0').trim_end_matches(['.', ','])),
+        }
     }
 
     /// The names of the settings that were given for how text is cut into cells.

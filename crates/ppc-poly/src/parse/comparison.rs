@@ -99,7 +99,14 @@ impl Operand {
         if !spelt.is_empty() || self.word.quoted && !category.is_numeric() {
             return spelt;
         }
-        let is_equal = |text| self.order(signed_decimal(text).as_ref()) == Some(Ordering::Equal);
+        // A column of `TRUE` and `FALSE` is stored as 1 and 0.
+        let truth = [("false", "0"), ("true", "1")]
+            .into_iter()
+            .find(|(word, _)| category.is_numeric() && self.word.text.eq_ignore_ascii_case(word));
+        let is_equal = |text| match truth {
+            Some((_, digit)) => text == digit,
+            None => self.order(signed_decimal(text).as_ref()) == Some(Ordering::Equal),
+        };
         category.values().filter(|(text, _)| is_equal(text)).map(|(_, column)| column).collect()
     }
 

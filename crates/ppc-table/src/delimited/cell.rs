@@ -12,11 +12,12 @@ const EXCUSES: &str = "absent bdl err error fail failed inf infinity invalid los
     pending refused skipped tba tbc tbd todo trace undefined unknown void withheld";
 
 /// Units, and the names of types. Letter case matters for the short ones.
-const UNITS: &str = "A C F GB GHz GW GWh Hz J K KB L MB MHz MJ MPa MW MWh N Nm Pa V W Wh bar bool bpm \
-    cal cm count dB dBm day days deg degC degF double float float32 float64 ft g gal h hPa ha hours hr \
-    in int int32 int64 integer kB kHz kJ kN kPa kV kW kWh kcal kg km kt l lb lbs m mA mL mV mW mbar \
-    metres meters mg mi min minutes ml mm mmHg mol mph ms nm ns number numeric ohm oz pcs percent ppb \
-    ppm psi rad real rpm s sec seconds t tonnes um units us years yr CHF EUR GBP JPY USD";
+const UNITS: &str = "A C F GB GHz GW GWh Hz J K KB L MB MHz MJ MPa MW MWh N Nm Pa V W Wh bar bool \
+    bpm cal cm count dB dBm day days deg degC degF degK degT double dy float float32 float64 ft g \
+    gal h hPa ha hours hr in int int32 int64 integer kB kHz kJ kN kPa kV kW kWh kcal kg km kt l lb \
+    lbs m mA mL mV mW mbar metres meters mg mi min minutes ml mm mmHg mn mo mol mph ms nm ns \
+    number numeric ohm oz pcs percent ppb ppm psi rad real rpm s sec seconds t tonnes um units us \
+    years yr CHF EUR GBP JPY USD";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -45,8 +46,11 @@ impl Kind {
 /// Whether a cell is blank, or has one of the usual words or the user's words for that.
 #[inline]
 pub(crate) fn is_empty(cell: &str, options: &Options) -> bool {
-    number::is_empty(cell)
-        || options.empty_words.iter().any(|word| word.eq_ignore_ascii_case(cell.trim()))
+    number::is_empty(cell) || options.calls_empty(cell)
+}
+
+pub(crate) fn year(cell: &str) -> Option<i32> {
+    cell.parse().ok().filter(|year| (1700..=2200).contains(year))
 }
 
 /// Whether `word` is in a `list` with spaces between its words, in any letter case.
@@ -75,6 +79,13 @@ pub(crate) fn is_failed_value(cell: &str) -> bool {
         || is_among(bare, EXCUSES)
         || bare.starts_with(|c: char| c.is_ascii_digit())
             && !["1/", "10^", "1000 "].iter().any(|factor| bare.starts_with(factor))
+            && !number::is_number(cell)
+}
+
+/// Whether a cell is like `'000` or `$000`. Nobody writes a zero so.
+pub(crate) fn means_thousands(cell: &str) -> bool {
+    let sign = cell.strip_suffix("000").unwrap_or_default();
+    !sign.is_empty() && sign.chars().all(|c| "'’$€£¥".contains(c))
 }
 
 /// Whether a word looks like a unit of measure or a type.
@@ -83,6 +94,7 @@ pub(crate) fn is_unit(cell: &str) -> bool {
     cell.starts_with(['(', '[', '<']) && cell.ends_with([')', ']', '>'])
         || cell.chars().count() <= if cell.contains(' ') { 7 } else { 10 }
             && cell.contains(|c| "/%‰°²³^µμΩ$€£¥".contains(c))
+        || means_thousands(cell)
         || UNITS
             .split(' ')
             .any(|unit| unit == stem || unit.len() > 3 && unit.eq_ignore_ascii_case(cell))

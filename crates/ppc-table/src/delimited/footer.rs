@@ -117,7 +117,20 @@ impl<'a> Note<'a> {
         let is_remark = self.text.starts_with(char::is_alphabetic) && self.line.filled() <= 2
             || self.words() >= 3
             || !self.line.has(Kind::Value);
-        self.has_value && !self.opens_footer() && (self.fits || !is_remark)
+        self.has_value
+            && !self.opens_footer()
+            && !self.is_key_and_value()
+            && (self.fits || !is_remark)
+    }
+
+    /// Whether it is like `Mean,4.5`, below rows that start with figures.
+    fn is_key_and_value(&self) -> bool {
+        let key = &self.line.cells[0];
+        self.layout.profile.lead == Lead::Figures
+            && self.line.filled() == 2
+            && self.line.kinds[0] == Kind::Word
+            && !cell::is_failed_value(key)
+            && !key.contains(|c: char| c.is_ascii_digit())
     }
 
     fn words(&self) -> usize {
@@ -167,7 +180,8 @@ impl<'a> Note<'a> {
                 announced || apart && starts_with_word && (foreign || self.words() > 1)
             }
             (true, true) => {
-                announced && (apart || foreign || is_credit) || apart && foreign && is_sentence
+                announced && (apart || foreign || is_credit)
+                    || apart && (foreign && is_sentence || self.is_key_and_value())
             }
         }
     }

@@ -85,7 +85,13 @@ impl Verdict<'_> {
         self.announce(&tally.placeholders, "with a sign for an empty cell", Setting::AsWritten);
         if tally.numbers == 0 && tally.truths.count > 0 {
             self.announce(&tally.truths, "with 1 for true and 0 for false", None);
-            return Ok(Numeric { scale: 0, bound: 1u8.into(), empty_cells, mark: Point });
+            return Ok(Numeric {
+                scale: 0,
+                bound: 1u8.into(),
+                empty_cells,
+                mark: Point,
+                sign: None,
+            });
         }
         self.refuse(&tally.truths, "is not a number", &[Setting::EmptyWord])?;
         if let [first, other, ..] = &tally.currencies[..] {
@@ -121,7 +127,9 @@ impl Verdict<'_> {
 
         extent.merge(&reading.percents);
         let scale = extent.scale.min(self.options.decimals.unwrap_or(u32::MAX));
-        Ok(Numeric { scale, bound: extent.bound(scale), empty_cells, mark })
+        let currency = tally.currencies.first().map(|currency| currency.symbol);
+        let sign = currency.or((tally.percent.count > 0).then_some("%"));
+        Ok(Numeric { scale, bound: extent.bound(scale), empty_cells, mark, sign })
     }
 
     fn refuse_words(&self) -> Result<(), Error> {

@@ -1,6 +1,6 @@
 //! Where the table lies in its file, and what its rows look like.
 
-use super::{dialect::Dialect, row::Row};
+use super::{cell, dialect::Dialect, row::Row};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
@@ -47,6 +47,15 @@ pub(crate) enum Lead {
     Words,
     /// Labels that look like comments, such as `#1042` or `#ff0000`.
     Marks,
+}
+
+impl Header {
+    /// The names that are years, with their columns, if there are several.
+    pub(crate) fn years(&self) -> Vec<(usize, &str)> {
+        let names = self.names.iter().map(String::as_str).enumerate();
+        let years: Vec<_> = names.filter(|(_, name)| cell::year(name).is_some()).collect();
+        if years.len() > 1 { years } else { Vec::new() }
+    }
 }
 
 impl Profile {

@@ -49,8 +49,13 @@ impl<'a> Marks<'a> {
     }
 
     /// Whether no column shows a mark, and no comma between cells speaks for the point either.
+    /// Semicolons speak against it, whatever another column shows.
     pub(crate) fn are_unproven(&self) -> bool {
-        self.shown.is_empty() && !self.dialect.is_sheet() && self.dialect.delimiter() != b','
+        match self.dialect.delimiter() {
+            b';' => true,
+            b',' => false,
+            _ => self.shown.is_empty() && !self.dialect.is_sheet(),
+        }
     }
 
     /// A column's mark, or `None` if it has numbers like `1,234` and nothing settles them.

@@ -6,7 +6,7 @@
 //! | bytes to chunks of whole rows | `source`, `gzip`, `decode`, `lines`, `text` |
 //! | text to cells | `dialect`, `split`, `aligned`, `row` |
 //! | where the table lies | `sample`, `cell`, `find`, `layout`, `footer` |
-//! | the role of each line in it | `role`, `remarks`, `walk` |
+//! | the role of each line in it | `role`, `remarks`, `totals`, `walk` |
 //! | what the columns are | `first_pass`, `survey`, `tally`, `extent`, `marks`, `infer`, `names` |
 //! | their values | `builder` |
 
@@ -35,6 +35,7 @@ mod split;
 mod survey;
 mod tally;
 mod text;
+mod totals;
 mod walk;
 #[cfg(feature = "xlsx")]
 mod workbook;
@@ -105,12 +106,14 @@ impl Delimited {
     #[cfg(feature = "xlsx")]
     fn from_workbook(mut source: Source, options: &Options) -> Result<Self, Error> {
         let sheet = workbook::read(source.restart()?, options)?;
-        let separator = Separator::Sheet(sheet.columns);
+        let separator = Separator::Sheet(sheet.columns.clone());
         let as_utf8 = options.clone().with_encoding("utf-8")?;
-        let mut table = Self::from_text(Source::own(sheet.text), Some(&separator), as_utf8)
-            .map_err(|error| error.within(&sheet.title))?;
+        let mut table =
+            Self::from_text(Source::own(sheet.text.try_clone()?), Some(&separator), as_utf8)
+                .map_err(|error| error.within(&sheet.title))?;
         let ignored =
             options.given_for_text().map(|setting| Notice::ignored("a workbook", setting));
+        table.notices.extend(sheet.merged_notice(table.layout.first_line));
         table.notices.splice(0..0, ignored.chain(sheet.notices));
         Ok(table)
     }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::{
     cell::Kind,
-    layout::{Layout, Lead},
+    layout::{Header, Layout, Lead},
     remarks::{Remark, Remarks},
     row::Row,
     split::Splitter,
@@ -23,6 +23,8 @@ pub(crate) enum Role {
 pub(crate) struct Judge<'a> {
     layout: &'a Layout,
     options: &'a Options,
+    /// The header's years with their columns. A row that has them all heads another table.
+    years: Vec<(usize, &'a str)>,
     pub(crate) remarks: Remarks,
 }
 
@@ -34,7 +36,14 @@ fn same_cell(a: &str, b: &str) -> bool {
 
 impl<'a> Judge<'a> {
     pub(crate) fn new(layout: &'a Layout, options: &'a Options) -> Self {
-        Self { layout, options, remarks: Remarks::default() }
+        let header = layout.header.as_ref().filter(|_| !options.as_written);
+        let years = header.map(Header::years).unwrap_or_default();
+        Self { layout, options, years, remarks: Remarks::default() }
+    }
+
+    /// Whether a row's first cell can show that it is data.
+    pub(crate) fn goes_by_first_cell(&self) -> bool {
+        self.years.is_empty()
     }
 
     /// Whether any row with this first cell is data or a fault, whatever follows.
@@ -59,6 +68,9 @@ impl<'a> Judge<'a> {
             Remark::Repeat
         } else if !layout.fits(row) && !self.options.as_written && row.is_rule() {
             Remark::Rule
+        } else if self.repeats_years(row) {
+            let message = "this row has the years of the header, so it may head another table";
+            return Err(Error::at(row.line, message, &[Setting::SkipFooter, Setting::AsWritten]));
         } else {
             if layout.profile.lead != Lead::Marks && self.has_common_mark(row) {
                 self.remark(Remark::Marked, row);
@@ -129,6 +141,13 @@ impl<'a> Judge<'a> {
         self.layout.top.iter().any(|top| {
             top.len() == cells.len() && cells.iter().zip(top).all(|(a, b)| same_cell(a, b))
         })
+    }
+
+    fn repeats_years(&self, row: &Row<'_>) -> bool {
+        let has = |&(column, year): &(usize, &str)| {
+            row.cells.get(column).is_some_and(|cell| cell == year)
+        };
+        !self.years.is_empty() && self.years.iter().all(has)
     }
 
     /// Gives a row of data exactly one cell for each column, or refuses it.

@@ -13,6 +13,9 @@ use super::{
 };
 use crate::{Error, MAX_COLUMNS, Quotes, Setting};
 
+/// A spreadsheet saves this without quotes, and only its padding tells it from a dash for no value.
+const ACCOUNTING_ZERO: &str = " -   ";
+
 pub(crate) struct Splitter<'a, 'd> {
     text: &'a str,
     at: usize,
@@ -165,16 +168,19 @@ impl<'a, 'd> Splitter<'a, 'd> {
     /// Returns the end of the row.
     fn text_cells(&mut self, row: &mut Row<'a>, quotes: Quotes) -> Result<usize, Error> {
         let at_blanks = self.dialect.splits_at_blanks();
-        let mut start = self.past_blanks(self.at);
+        let mut padded_start = self.at;
+        let mut start = self.past_blanks(padded_start);
         loop {
             let quoted = self.quoted_cell(start, quotes)?;
             row.quoted |= quoted.is_some();
             let cell = quoted.unwrap_or_else(|| self.bare_cell(start, quotes));
-            row.cells.push(cell.text);
+            let is_zero = &self.text[padded_start..cell.end] == ACCOUNTING_ZERO;
+            row.cells.push(if is_zero { ACCOUNTING_ZERO.into() } else { cell.text });
             if self.ends_line(cell.end) {
                 return Ok(cell.end);
             }
-            start = self.past_blanks(cell.end + 1);
+            padded_start = cell.end + 1;
+            start = self.past_blanks(padded_start);
             if at_blanks && self.ends_line(start) {
                 return Ok(start);
             }

@@ -1,9 +1,7 @@
 //! What the first pass learns of some rows.
 
-use super::{footer::Footer, remarks::Remarks, seen::Seen, tally::Tally, walk::Visitor};
+use super::{footer::Footer, remarks::Remarks, seen::Seen, tally::Tally, totals, walk::Visitor};
 use crate::{Notice, Options, Setting, number::Plain};
-
-const TOTALS: [&str; 5] = ["total", "totals", "total:", "grand total", "sum"];
 
 #[derive(Default)]
 pub(crate) struct Survey {
@@ -12,7 +10,7 @@ pub(crate) struct Survey {
     /// Rows of nothing but delimiters, and how many of them come last.
     bare: Seen,
     bare_at_end: u64,
-    /// Rows that start with a word such as `Total`.
+    /// Labels such as `Total`.
     totals: Seen,
     pub(crate) remarks: Remarks,
     pub(crate) footer: Option<Footer>,
@@ -85,7 +83,7 @@ impl Visitor for Survey {
     }
 
     fn other(&mut self, column: usize, line: u64, text: &str) {
-        if column == 0 && TOTALS.iter().any(|word| word.eq_ignore_ascii_case(text)) {
+        if totals::is_label(column, text) {
             self.totals.add(line, text.as_bytes());
         }
         self.tallies[column].add_other(line, text);

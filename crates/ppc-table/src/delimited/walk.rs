@@ -34,7 +34,7 @@ pub(crate) fn walk(
     options.check_stop()?;
     let mut splitter = Splitter::new(&chunk.text, chunk.line, &layout.dialect);
     let mut judge = Judge::new(layout, options);
-    let shortcut = Shortcut::new(layout, options);
+    let shortcut = Shortcut::new(layout, options).filter(|_| judge.goes_by_first_cell());
     let mut row = Row::default();
     loop {
         let visited = match &shortcut {

@@ -29,8 +29,7 @@ impl Key {
 
     /// The value's number, rounded as `options` ask, or `None` if it is empty.
     pub(super) fn number(&self, options: &Options) -> Result<Option<Decimal>, Error> {
-        let is_named = |word: &String| word.eq_ignore_ascii_case(&self.value);
-        if number::is_empty(&self.value) || options.empty_words.iter().any(is_named) {
+        if number::is_empty(&self.value) || options.calls_empty(&self.value) {
             return Ok(None);
         }
         let plain = Plain::parse(&self.value).filter(|_| !self.value.contains(','));
@@ -60,6 +59,7 @@ impl Key {
                 bound: BigInt::into_parts(digits).1,
                 empty_cells,
                 mark: DecimalMark::Point,
+                sign: None,
             }
         });
         Column {

@@ -22,6 +22,10 @@ pub(super) struct Merged {
     guesses: HashSet<String>,
     /// The first part whose reading rests on a decimal mark, and that mark.
     marked: Option<(String, DecimalMark)>,
+    /// The first part with a currency or a percent sign, and that sign.
+    signed: Option<(String, &'static str)>,
+    /// The first part that has no sign, and numbers that are no fractions.
+    unsigned: Option<String>,
 }
 
 /// One part's share of a column.
@@ -31,16 +35,29 @@ pub(super) struct Share<'a> {
     pub(super) part: &'a str,
     pub(super) rows: u64,
     pub(super) has_decimal_marks: bool,
+    pub(super) as_written: bool,
 }
 
 impl Merged {
     /// A column named like `first`, without rows.
     pub(super) fn new(first: &Column) -> Self {
-        let nothing =
-            Numeric { scale: 0, bound: Zero::zero(), empty_cells: 0, mark: DecimalMark::Point };
+        let nothing = Numeric {
+            scale: 0,
+            bound: Zero::zero(),
+            empty_cells: 0,
+            mark: DecimalMark::Point,
+            sign: None,
+        };
         let column =
             Column { numeric: Ok(nothing), text: false, notices: Vec::new(), ..first.clone() };
-        Self { column, has_numbers: false, guesses: HashSet::new(), marked: None }
+        Self {
+            column,
+            has_numbers: false,
+            guesses: HashSet::new(),
+            marked: None,
+            signed: None,
+            unsigned: None,
+        }
     }
 
     pub(super) fn name(&self) -> &str {
@@ -62,7 +79,11 @@ impl Merged {
             }
         }
 
-        let checked = own.numeric().and_then(|numeric| self.check_mark(share).map(|()| numeric));
+        let checked = own.numeric().and_then(|numeric| {
+            self.check_mark(share)?;
+            self.check_sign(share, numeric)?;
+            Ok(numeric)
+        });
         match (&mut self.column.numeric, checked) {
             (Err(_), _) => {}
             (whole, Err(error)) => *whole = Err(error.within(share.part)),
@@ -88,6 +109,29 @@ impl Merged {
         let name = quote(share.column.name());
         let message = format!("column {name} seems to have another decimal mark than in {first}");
         Err(Error::new(message, &[Setting::DecimalMark]))
+    }
+
+    /// Parts are held to the rules for the cells of one file: one currency, and no `7` beside `5%`.
+    fn check_sign(&mut self, share: &Share<'_>, own: &Numeric) -> Result<(), Error> {
+        let name = quote(share.column.name());
+        if let Some(sign) = own.sign {
+            let (first, known) = self.signed.get_or_insert_with(|| (share.part.into(), sign));
+            if *known != sign {
+                let message = format!("column {name} is in {sign} here, but in {known} in {first}");
+                return Err(Error::new(message, &[]));
+            }
+        } else if own.bound >= *power_of_ten(own.scale).magnitude() {
+            self.unsigned.get_or_insert_with(|| share.part.into());
+        }
+        match (&self.signed, &self.unsigned) {
+            (Some((with, "%")), Some(without)) if !share.as_written => {
+                let message = format!(
+                    "column {name} has percent signs in {with}, but not in {without}, where it could be 100 times too large"
+                );
+                Err(Error::new(message, &[Setting::AsWritten]))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn finish(self) -> Column {

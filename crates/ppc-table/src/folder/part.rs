@@ -31,6 +31,7 @@ pub(super) struct Survey {
     part: String,
     rows: u64,
     has_decimal_marks: bool,
+    as_written: bool,
     pub(super) columns: Vec<Column>,
     pub(super) notices: Vec<Notice>,
 }
@@ -93,6 +94,7 @@ impl Part {
                 part,
                 rows: file.rows(),
                 has_decimal_marks: file.has_decimal_marks(),
+                as_written: options.as_written,
                 columns,
                 notices: file.notices().to_vec(),
             })
@@ -167,6 +169,7 @@ impl Survey {
                 part: &self.part,
                 rows: self.rows,
                 has_decimal_marks: self.has_decimal_marks,
+                as_written: self.as_written,
             });
         }
         Ok(())

@@ -35,7 +35,7 @@ pub(super) fn headings(schema: &Schema, notices: &mut Vec<Notice>) -> Result<Vec
             quote(long)
         ));
     }
-    let indexes = pandas_indexes(schema);
+    let indexes = pandas_indexes(schema, notices);
     let mut headings = Vec::new();
     for (field, name) in fields.iter().zip(unique_names(&given, notices)) {
         let given = field.name();
@@ -51,11 +51,19 @@ pub(super) fn headings(schema: &Schema, notices: &mut Vec<Notice>) -> Result<Vec
 }
 
 /// The columns that were a data frame's index. A range is described there, and has no column.
-fn pandas_indexes(schema: &Schema) -> Vec<String> {
+fn pandas_indexes(schema: &Schema, notices: &mut Vec<Notice>) -> Vec<String> {
     let metadata = schema.metadata().get("pandas");
     let described: Value =
         metadata.and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default();
     let entries = described["index_columns"].as_array().into_iter().flatten();
+    // A program that copies some of the rows keeps the description, so no values are made from it.
+    for name in entries.clone().filter_map(|range| range["name"].as_str()) {
+        let message = format!(
+            "pandas saved the index {} as a range and not as a column; to use it, save after reset_index()",
+            quote(name)
+        );
+        notices.push(Notice::new(message, None));
+    }
     entries.filter_map(Value::as_str).map(String::from).collect()
 }
 

@@ -126,7 +126,7 @@ impl Tally {
         let scale = self.scale.min(options.decimals.unwrap_or(u32::MAX));
         // Rounding keeps the order, so the largest number stays the largest.
         let (_, bound) = self.largest.at_scale(scale).into_parts();
-        Ok(Numeric { scale, bound, empty_cells: self.empty, mark: DecimalMark::Point })
+        Ok(Numeric { scale, bound, empty_cells: self.empty, mark: DecimalMark::Point, sign: None })
     }
 
     /// Room for a sign, the longest whole part, a point and the longest fraction, or for `false`.

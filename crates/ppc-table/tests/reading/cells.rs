@@ -94,3 +94,25 @@ fn plain_numbers_of_every_length_keep_their_digits() {
     }
     assert_eq!(read(format!("x\n{}", cells.join("\n"))), format!("x={}", cells.join(" ")));
 }
+
+#[test]
+fn a_number_that_is_called_empty_may_have_zeros_at_its_end() {
+    let options = Options::default().with_empty_word("-999").with_empty_word("1.0");
+    assert_eq!(read_with("x\n-999.00\n-999.5\n-9990\n1\n", &options), "x=_ -999.5 -9990 _");
+    assert_eq!(read_with("x;y\n-999,0;2,5\n3,5;10\n", &options), "x=_ 3.5; y=2.5 10");
+    assert_eq!(read_with("x,y\n\"1,000\",2\n", &options), "x=1000; y=2");
+}
+
+#[test]
+fn a_spreadsheets_unquoted_zero_and_further_currencies_are_read() {
+    each_reads_as(&[
+        ("x,y\n 5.00 , -   \n -   , 2.50 \n", "x=5 0; y=0 2.5"),
+        ("x,y\n5, - \n-,2\n", "x=5 _; y=_ 2"),
+        ("x;y;z\n5,50 kr;12 zł;3 Kč\n", "x=5.5; y=12; z=3"),
+    ]);
+}
+
+#[test]
+fn points_that_could_group_thousands_between_semicolons_get_a_notice() {
+    assert!(notices("x;y\n1.250;3.5\n780;4\n").contains("with decimal points"));
+}

@@ -238,3 +238,10 @@ fn either_pass_ends_when_it_is_asked_to_stop() {
     let second = table.read(&[0], &[], |_| Ok::<(), Error>(())).unwrap_err();
     assert!(first.to_string().contains("interrupted") && first == second);
 }
+
+#[test]
+fn short_aligned_rows_are_filled_where_their_gaps_are() {
+    let text = "a    b    c\n1    2\n3         4\n5    6\n7    8\n";
+    let filled = Options::default().with_short_rows(true);
+    assert_eq!(read_with(text, &filled), "a=1 3 5 7; b=2 _ 6 8; c=_ 4 _ _");
+}

@@ -327,3 +327,55 @@ fn tidy_tables_with_odd_names_and_labels_lose_nothing() {
     let text = format!("x,y,\n{}3,1,200,\n", "1,2,\n".repeat(1000));
     assert_eq!(refusal(text, "x").line(), Some(1002));
 }
+
+#[test]
+fn years_and_factors_in_a_header_are_no_row() {
+    all_read_as(
+        "a=5 7; b=6 8",
+        &[
+            ("t,a,b\ns,1,kg\nx,5,6\ny,7,8\n", "line 2"),
+            ("a,b\nkg,1e-3\n5,6\n7,8\n", "line 2"),
+            ("region,a,b\n,'000,$m\nN,5,6\nS,7,8\n", "line 2"),
+        ],
+    );
+    each_reads_as(&[
+        ("Region,People,People\n,2010,2020\nN,5,6\nS,7,8\n", "2010=5 7; 2020=6 8"),
+        (",2010,2010,2020\nRegion,m,f,all\nN,1,2,3\nS,4,5,6\n", "m=1 4; f=2 5; all=3 6"),
+        // These are rows.
+        ("born,died\n1901,1980\n5,6\n", "born=1901 5; died=1980 6"),
+        ("a,b\n1,1000\n5,6\n", "a=1 5; b=1000 6"),
+        ("unit,a\nkg,1\nm,6\n", "a=1 6"),
+        ("k,a,b\nx,$5,1%\ny,$6,2%\n", "a=5 6; b=0.01 0.02"),
+        ("k,a\nx,(5)\ny,6\n", "a=-5 6"),
+        ("k,a,a\nx,2000,1800\ny,5,6\n", "a=2000 5; a_2=1800 6"),
+    ]);
+}
+
+#[test]
+fn the_header_of_a_second_table_of_years_is_refused() {
+    let text = "Income,2019,2020\nrent,5,6\n\nCosts,2019,2020\nfood,7,8\n";
+    assert!(read(text).contains("line 4") && read(text).contains("another table"));
+    assert_eq!(read_with(text, &Options::default().with_skip_footer(2)), "2019=5; 2020=6");
+    assert_eq!(
+        read_with(text, &Options::default().with_as_written(true)),
+        "2019=5 2019 7; 2020=6 2020 8"
+    );
+}
+
+#[test]
+fn a_total_is_noticed_under_its_usual_labels() {
+    for row in ["Subtotal,", "North Total,", ",Summe:", "All,"] {
+        let text = format!("a,b,x\np,q,1\n{row},1\nr,s,2\n");
+        assert!(notices(text).contains("line 3 looks like a total"), "{row}");
+    }
+    assert_eq!(notices("a,b,x\nTotally,All,1\nsummer,s,2\n"), "");
+}
+
+#[test]
+fn keys_and_values_after_a_gap_are_a_footer_below_rows_of_figures() {
+    all_read_as("t=1 2 3; x=5 6 7", &[("t,x\n1,5\n2,6\n3,7\n\nMean,6\n", "line 6")]);
+    let rows: String = (1..=6).map(|t| format!("{t},0\n")).collect();
+    let text = format!("t,x\n{rows}\nMean,6\nMax,7\n");
+    all_read_as("t=1 2 3 4 5 6; x=0 0 0 0 0 0", &[(&text, "line 9")]);
+    assert_eq!(read("t,x\na,5\nb,6\n\nc,7\n"), "x=5 6 7");
+}

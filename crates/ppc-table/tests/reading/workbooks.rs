@@ -222,3 +222,15 @@ fn settings_for_the_form_of_text_are_ignored_with_a_notice() {
         assert_eq!(said, ["delimiter", "encoding", "quotes"].map(ignored));
     }
 }
+
+#[test]
+fn merged_cells_among_the_rows_get_a_notice() {
+    let merging = |range: &str| {
+        let mut parts = parts(&[("Data", &rows("site|x\n|kg\nNorth|1\n|2"))]);
+        let merge = format!(r#"</sheetData><mergeCells><mergeCell ref="{range}"/></mergeCells>"#);
+        parts[0].1 = parts[0].1.replace("</sheetData>", &merge);
+        notices(archive(&parts))
+    };
+    assert!(merging("A3:A4").contains("merged cells such as A3:A4"));
+    assert!(!merging("A1:A2").contains("merged"));
+}

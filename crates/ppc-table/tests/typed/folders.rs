@@ -117,3 +117,21 @@ fn each_guess_about_a_column_is_announced_once() {
         "{notices:?}"
     );
 }
+
+#[test]
+fn parts_must_agree_on_currencies_and_percentages() {
+    let fault = |cells: [&str; 2], options: &Options| {
+        let files = cells.map(|cell| format!("x\n{cell}\n").into_bytes());
+        let folder = folder(["a.csv", "b.csv"].into_iter().zip(files));
+        let table = Table::open(folder.path(), options).unwrap();
+        table.columns()[0].numeric().err().map(|error| error.to_string())
+    };
+    let guessing = Options::default();
+    for (cells, words) in
+        [(["$5", "€5"], "in $ in"), (["5%", "7"], "100 times"), (["7", "5%"], "100 times")]
+    {
+        assert!(fault(cells, &guessing).unwrap().contains(words));
+    }
+    assert_eq!([["$5", "7"], ["5%", "0.07"]].map(|cells| fault(cells, &guessing)), [None, None]);
+    assert_eq!(fault(["5%", "7"], &guessing.with_as_written(true)), None);
+}

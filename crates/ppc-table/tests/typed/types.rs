@@ -165,7 +165,7 @@ fn nested_columns_are_passed_over() {
 fn every_column_gets_a_name_of_its_own_and_indexes_are_known() {
     let one = || array(Int8Array::from(vec![1]));
     let table = batch(["", "x", "x", "id", "__index_level_1__"].map(|name| (name, one())));
-    let pandas = r#"{"index_columns": ["id", {"kind": "range"}]}"#;
+    let pandas = r#"{"index_columns": ["id", {"kind": "range", "name": "year"}]}"#;
     let metadata = HashMap::from([("pandas".to_owned(), pandas.to_owned())]);
     let schema = table.schema().as_ref().clone().with_metadata(metadata);
     let table = table.with_schema(Arc::new(schema)).unwrap();
@@ -176,7 +176,8 @@ fn every_column_gets_a_name_of_its_own_and_indexes_are_known() {
         assert_eq!(names(&table), ["c1", "x", "x_2", "id", "__index_level_1__"]);
         let indexes: Vec<_> = table.columns().iter().map(|column| column.is_index()).collect();
         assert_eq!(indexes, [true, false, false, true, true]);
-        assert_eq!(table.notices().len(), 2);
+        assert_eq!(table.notices().len(), 3);
+        assert!(table.notices().iter().any(|notice| notice.to_string().contains("reset_index")));
     }
 }
 

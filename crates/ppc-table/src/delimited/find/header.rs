@@ -6,7 +6,7 @@ use super::shape::Shape;
 use crate::{
     Error, Notice, Setting,
     delimited::{
-        cell::{self, Kind},
+        cell::{self, Kind, year},
         dialect::Dialect,
         sample::Line,
     },
@@ -17,10 +17,6 @@ use crate::{
 /// Names that belong above a column of labels.
 const LABEL_NAMES: &str = "account category city code company country customer date day description id \
     item key label month name person product region sample shop site sku state store title user";
-
-fn year(cell: &str) -> Option<i32> {
-    cell.parse().ok().filter(|year| (1700..=2200).contains(year))
-}
 
 fn numbers<'l>(line: &'l Line<'_>) -> impl Iterator<Item = &'l str> {
     line.cells_of(Kind::Value).map(|(_, cell)| cell).filter(|cell| number::truth(cell).is_none())

@@ -2,6 +2,7 @@
 //! top its role.
 
 mod detail;
+mod figures;
 mod header;
 mod score;
 mod shape;
@@ -68,6 +69,9 @@ pub(crate) fn layout(
         return Err(Error::new("the table is empty: it needs at least a header", &[]));
     }
     let shape = Shape::of(&sample, &dialect);
+    if options.header != Some(false) && options.header_rows.is_none() {
+        figures::turn_into_words(&mut sample, &shape);
+    }
     let top = Top::mark(&mut sample, &shape, &dialect, options, notices)?;
     let first = &sample[top.first];
     let body = &sample[top.data..];

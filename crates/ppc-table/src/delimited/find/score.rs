@@ -221,12 +221,20 @@ impl<'a> Trial<'a, '_> {
 
         let spans = spans(&words.sample);
         let as_wide = spans.len() == words.width;
+        // Most rows then have a gap, and only the places tell which of their cells is the empty one.
+        let has_gaps = spans.len() > words.width && !words.score?.named;
         let aligned = (spans.len() > 1).then(|| with(Separator::Blanks(spans))).flatten();
+        let is_named = |aligned: &Candidate<'_>| {
+            aligned.sample.iter().any(|line| {
+                !has_figures(line) && line.filled() > words.width && !line.has(Kind::Empty)
+            })
+        };
+        let words = (!(has_gaps && aligned.as_ref().is_some_and(is_named))).then_some(words);
         // The places of the columns are worth knowing for later rows, even if they change nothing yet.
         candidates.extend(
             match as_wide {
-                true => [aligned, Some(words)],
-                false => [Some(words), aligned],
+                true => [aligned, words],
+                false => [words, aligned],
             }
             .into_iter()
             .flatten(),

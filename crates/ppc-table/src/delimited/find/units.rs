@@ -11,7 +11,7 @@ use crate::delimited::{
 };
 
 /// The most rows of a header that are recognised without a flag.
-const MAX_ROWS: usize = 8;
+pub(super) const MAX_ROWS: usize = 8;
 
 /// Whether most of a line's words above numbers are units.
 pub(super) fn is_units(line: &Line<'_>, shape: &Shape) -> bool {

@@ -12,10 +12,10 @@ use std::{
     panic::{self, AssertUnwindSafe},
 };
 
-use calamine::{Reader, SheetType, SheetVisible, Xlsx, XlsxError};
+use calamine::{Dimensions, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
 use crate::{Error, Notice, Options, Setting, error::quote};
-use transcript::Transcript;
+use transcript::{Address, Transcript};
 
 /// The most names of sheets in a message.
 const MAX_LISTED: usize = 12;
@@ -30,6 +30,21 @@ pub(crate) struct Sheet {
     /// The columns that have any cell.
     pub(crate) columns: Range<usize>,
     pub(crate) notices: Vec<Notice>,
+    /// The lowest of the cells that are merged over several rows.
+    merged: Option<Dimensions>,
+}
+
+impl Sheet {
+    /// Tells of merged cells from the line `first_row` on. Those above it are part of the header.
+    pub(crate) fn merged_notice(&self, first_row: u64) -> Option<Notice> {
+        let Dimensions { start, end } = self.merged?;
+        let [start, end] = [start, end].map(|(row, column)| Address { row, column });
+        let message = format!(
+            "merged cells such as {start}:{end} count in their first row alone, and are empty in the others; \
+             to group by them, unmerge and fill them"
+        );
+        (u64::from(start.row) + 1 >= first_row).then(|| Notice::new(message, None))
+    }
 }
 
 fn damaged(cause: impl Display) -> Error {
@@ -105,6 +120,9 @@ fn transcribe(
         options.check_stop()?;
         transcript.push(&cell).map_err(|error| error.within(&title))?;
     }
+    drop(cells);
+    let merged = workbook.merge_cells_by_sheet_name(name).into_iter().flatten();
+    let merged = merged.filter(|range| range.end.0 > range.start.0).max_by_key(|range| range.start);
     let notices = transcript.notices();
-    Ok(transcript.finish()?.map(|(text, columns)| Sheet { title, text, columns, notices }))
+    Ok(transcript.finish()?.map(|(text, columns)| Sheet { title, text, columns, notices, merged }))
 }

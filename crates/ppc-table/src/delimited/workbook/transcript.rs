@@ -25,9 +25,9 @@ const MAX_TEXT_BYTES: u64 = 512 << 20;
 
 /// A cell's place, from 0. It is shown as `B7`.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Address {
-    row: u32,
-    column: u32,
+pub(super) struct Address {
+    pub(super) row: u32,
+    pub(super) column: u32,
 }
 
 impl fmt::Display for Address {
