@@ -66,6 +66,8 @@ pub enum Notice {
     Text(Vec<String>),
     /// A category is taken as text, since it cannot be read as numbers for this reason.
     TextCategory(ppc_table::Error),
+    /// A category is taken as text, since it has no value that shows its type.
+    BlankCategory(String),
     /// A guess that reading a stored column rests on.
     Reading(ppc_table::Notice),
     /// These columns of new rows are not in the store, and are left out.
@@ -82,6 +84,9 @@ impl fmt::Display for Notice {
             Self::Faulty(error) => write!(f, "{error}; the column is skipped"),
             Self::Text(names) => write!(f, "skipped as text: {}", list(names)),
             Self::TextCategory(error) => write!(f, "{error}; the category's values are text"),
+            Self::BlankCategory(name) => {
+                write!(f, "category {name:?} has no values here, so it is stored as text")
+            }
             Self::Reading(notice) => notice.fmt(f),
             Self::NotInStore(names) => write!(f, "skipped as not in the store: {}", list(names)),
         }
@@ -140,6 +145,8 @@ impl Selection {
             return Err(error.into());
         }
         notices.extend(categories.iter().filter_map(|&i| fault(&all[i])).map(Notice::TextCategory));
+        let blank = categories.iter().filter(|&i| all[*i].is_blank && !is_numeric(i));
+        notices.extend(blank.map(|&i| Notice::BlankCategory(all[i].name.clone())));
         notices.extend(columns.iter().flat_map(|&i| all[i].notices.clone()).map(Notice::Reading));
         Ok(Self { categories: categories.clone(), notices, ..Self::exactly(&columns, labels) })
     }

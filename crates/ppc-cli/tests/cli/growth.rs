@@ -165,7 +165,8 @@ fn a_category_that_starts_out_empty_takes_text_later() {
     let folder = folder();
     folder.write("old.csv", "kind,x,y\n,1,2\n,3,4\n");
     for flags in ["", "--seal totals", "--select x,y,kind"] {
-        folder.ppc(&format!("encode old.csv --out s --force --category kind {flags}")).ok();
+        let encode = format!("encode old.csv --out s --force --category kind {flags}");
+        folder.ppc(&encode).says(&["no values", "as text"]).ok();
         folder.ppc("append new.csv s").ok();
         assert_eq!(folder.ppc("query x s --sum --by kind").ok(), "kind,value\n,4\nc,4\n");
     }
@@ -178,6 +179,10 @@ fn prune_spares_the_parts_of_a_stray_shard() {
         "for s in s other; do ppc encode old.csv --out $s; ppc append new.csv $s; done";
     folder.shell(&format!("{two_stores}; rm -r s/shard-2.p*; mv other/shard-2.p* s")).ok();
     folder.ppc("repair s --prune").says(&["shard-2.ppc.foreign", "removed 0"]).ok();
+    // While the stray cannot be read, nothing is known to be an orphan.
+    folder.shell("mv s/shard-2.ppc.foreign kept; echo junk > s/shard-2.ppc.foreign").ok();
+    folder.ppc("repair s --prune").says(&["removed 0"]).ok();
+    folder.shell("mv kept s/shard-2.ppc.foreign").ok();
     let back = "mv s/shard-2.ppc.foreign other/shard-2.ppc; cp -r s/shard-2.parts other";
     folder.shell(&format!("{back}; ppc verify other --complete")).ok();
     folder.ppc("repair s --prune").says(&["removed 2"]).ok();

@@ -70,19 +70,21 @@ impl Parts {
     }
 
     /// The stores of the strays that a repair has set aside, whose parts still lie in this folder.
-    fn strays(&self) -> Vec<Manifest> {
-        let Some(folder) = self.listing.folder.path().parent() else { return Vec::new() };
-        let entries = volume::list(folder).into_iter().flatten();
-        let strays = entries
-            .filter(|entry| entry.name.ends_with(FOREIGN))
-            .filter_map(|entry| ShardFile::open(folder.join(entry.name)).ok())
-            .filter_map(|file| Member::new(file).ok());
-        strays.map(|stray| joint_history(&[stray]).0.newest()).collect()
+    /// `None` if any of them cannot be read to its newest generation.
+    fn strays(&self) -> Option<Vec<Manifest>> {
+        let Some(folder) = self.listing.folder.path().parent() else { return Some(Vec::new()) };
+        let newest = |name: String| {
+            let stray = ShardFile::open(folder.join(name)).and_then(Member::new).ok()?;
+            let (history, fault) = joint_history(&[stray]);
+            fault.is_none().then(|| history.newest())
+        };
+        let names = volume::list(folder).ok()?.into_iter().map(|entry| entry.name);
+        names.filter(|name| name.ends_with(FOREIGN)).map(newest).collect()
     }
 
-    /// The files that ppc wrote here and that are in no generation, of the store or of a stray.
+    /// The files that ppc wrote here and that are surely in no generation, of the store or of a stray.
     pub(super) fn orphans(&self, manifest: &Manifest) -> Vec<PathBuf> {
-        let strays = self.strays();
+        let Some(strays) = self.strays() else { return Vec::new() };
         let stores = || strays.iter().chain([manifest]);
         let parts = stores().flat_map(|store| &store.parts);
         let parts: HashSet<_> = parts.map(|part| places::part_name(part.identity)).collect();

@@ -39,6 +39,8 @@ struct Patient {
     path: PathBuf,
     /// Where to write the shard file, unless it is whole.
     head: Option<PathBuf>,
+    /// Whether the file at `path` may lend its mode. That of a stranger was not chosen for this key.
+    lends_mode: bool,
     parts: Parts,
 }
 
@@ -156,7 +158,9 @@ impl Store {
             return Err(Error::Exists { path });
         };
         let parts = Parts::beside(&path, index, self.manifest())?;
-        Ok(Some(Patient { index, path, head, parts }))
+        let is_own = |member: &Member| is_same_file(member.file.path(), &path);
+        let lends_mode = self.header.key.is_none() || self.members.iter().any(is_own);
+        Ok(Some(Patient { index, path, head, lends_mode, parts }))
     }
 
     /// A file may go if it is this very shard, or was given as a shard and is beyond use.
@@ -185,7 +189,9 @@ impl Store {
         patient: &Patient,
         max_bytes: u64,
     ) -> Result<Target, Error> {
-        let like = [&path.clone(), &patient.path, self.members[0].file.path()];
+        let old = [path.clone(), patient.path.clone()];
+        let old = old.iter().map(PathBuf::as_path).filter(|_| patient.lends_mode);
+        let like: Vec<_> = old.chain([self.members[0].file.path()]).collect();
         let secrecy = Secrecy::of(&self.header.manifest);
         let creation = Creation { existing: Existing::Replace, like: &like, secrecy, max_bytes };
         batch.create(path, patient.index, creation)

@@ -86,6 +86,16 @@ fn a_key_does_not_get_the_mode_of_a_shard_that_had_none() {
 }
 
 #[test]
+fn a_repaired_key_does_not_get_the_mode_of_a_stranger() {
+    let (folder, _) = Folder::with_table(5);
+    let sealed = "ppc encode t.csv --out s --seal rows --blank-incomplete";
+    folder.shell(&format!("umask 022; ppc encode t.csv --out open && {sealed}")).ok();
+    let strangers = "cp -p open/shard-2.ppc s; echo junk > s/shard-3.ppc; chmod 644 s/shard-3.ppc";
+    folder.shell(&format!("{strangers}; ppc repair s")).ok();
+    assert_eq!(["s/shard-2.ppc", "s/shard-3.ppc"].map(|shard| mode(&folder, shard)), [0o600; 2]);
+}
+
+#[test]
 fn a_missing_shard_is_reported_and_fails_only_a_complete_check() {
     let (folder, _) = store();
     folder.ppc("verify s --complete").ok();
