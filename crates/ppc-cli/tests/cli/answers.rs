@@ -210,10 +210,18 @@ fn a_refusal_or_a_stale_address_lets_no_liar_give_a_wrong_number() {
 fn more_than_twenty_digits_are_written_when_they_are_asked_for() {
     let folder = Folder::new();
     folder.write("t.csv", "x\n1\n0\n0\n");
-    for arguments in ["x/3", "x --mean"] {
+    for arguments in ["x/3", "x --mean", "1/3"] {
         let output = folder.ppc(&format!("run t.csv {arguments} --digits 25")).ok();
         assert!(output.contains(&format!("0.{}", "3".repeat(25))), "{output}");
     }
+}
+
+#[test]
+fn an_exact_answer_that_ends_keeps_its_decimals_under_digits() {
+    let folder = Folder::new();
+    folder.write("t.csv", "x\n1\n999\n");
+    let output = folder.ppc("run t.csv x/8+1e21 --digits 1 --scheme download").ok();
+    assert!(output.contains("1000000000000000000000.125"), "{output}");
 }
 
 #[test]
@@ -221,4 +229,14 @@ fn rows_are_counted_in_a_table_that_has_only_text() {
     let folder = Folder::new();
     folder.write("t.csv", "kind\noak\nash\noak\n");
     assert_eq!(folder.ppc("run t.csv n:1 --sum --by kind").ok(), "kind,n\nash,1\noak,2\n");
+}
+
+#[test]
+fn a_column_of_truths_is_filtered_by_its_words() {
+    let folder = Folder::new();
+    folder.write("t.csv", "ok,x\nTRUE,1\nFALSE,2\nTRUE,4\n");
+    for (filter, sum) in [("ok=TRUE", 5), ("ok=false", 2), ("ok=1", 5)] {
+        let output = folder.ppc(&format!("run t.csv x --sum --where {filter}")).ok();
+        assert_eq!(output, format!("value\n{sum}\n"));
+    }
 }

@@ -28,6 +28,13 @@ fn magnitude(value: &BigRational) -> i32 {
     value.numer().to_string().len() as i32 - value.denom().to_string().len() as i32
 }
 
+/// Whether a number's decimals come to an end.
+fn is_decimal(value: &BigRational) -> bool {
+    // A denominator has fewer factors 2 or 5 than it has bits.
+    let denominator = value.denom();
+    BigInt::from(10).modpow(&denominator.bits().into(), denominator).is_zero()
+}
+
 /// `error`, rounded up to three or four digits, so that it is a short decimal.
 pub(super) fn round_up(error: BigRational) -> BigRational {
     if error.is_zero() {
@@ -78,17 +85,21 @@ impl Query<'_> {
         // A rounded value is written with just enough decimals to use up half of what its own error
         // leaves of L/10^D. The other half lets the bound be rounded up.
         let digits = self.options.digits.unwrap_or(0) as i32;
-        // An exact one is treated alike where its 20 digits could be too few.
+        let allowed = |target: &Target| match target.largest().is_zero() {
+            true => target.constant().abs() * ten_to(-digits),
+            false => target.largest() * ten_to(-digits),
+        };
+        // An exact one is treated alike where it may be cut to 20 digits, and those could be too few.
         let outruns_digits = |target: &Target| {
+            let is_never_cut = self.layout.total != Some(Total::Mean)
+                && is_decimal(target.factor())
+                && is_decimal(target.constant());
             let cut = (target.largest() + target.constant().abs()) * ten_to(-19);
-            let allowed = target.largest() * ten_to(-digits);
-            self.options.digits.is_some() && allowed.is_positive() && cut >= allowed
+            self.options.digits.is_some() && !is_never_cut && cut >= allowed(target)
         };
         let rounded =
             targets.clone().filter(|target| !target.error().is_zero() || outruns_digits(target));
-        let spare = rounded
-            .map(|target| (target.largest() * ten_to(-digits) - target.error()) * &addends)
-            .min();
+        let spare = rounded.map(|target| (allowed(target) - target.error()) * &addends).min();
         let enough = spare.filter(Signed::is_positive).map(|spare| {
             let least = (-magnitude(&spare) - 1).max(0);
             (least..least + 3).find(|&decimals| ten_to(-decimals) <= spare).unwrap_or(least + 3)

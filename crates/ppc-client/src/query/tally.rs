@@ -65,6 +65,17 @@ impl Tally {
         Ok(())
     }
 
+    /// Names the silent servers in an error about lies that were found after the last round.
+    pub(super) fn explain(&self, client: &Client, mut error: Error) -> Error {
+        if let Error::Corrupt { failures, .. } = &mut error {
+            let silent = self.traffic.silent.iter();
+            *failures = silent
+                .map(|(&shard, cause)| (client.server(shard).name(), cause.clone()))
+                .collect();
+        }
+        error
+    }
+
     /// The report of a query under `threats`, but for what depends on its results.
     pub(super) fn report(&self, client: &Client, exchange: &Exchange, threats: Threats) -> Report {
         let mut incidents = client.incidents().to_vec();

@@ -123,8 +123,8 @@ impl Query<'_> {
         let threats = self.threats();
         let sizes = self.classes.sizes.iter().map(|&(_, size)| size).collect_vec();
         let decoded = self.exchange.decode_totals(sums, &sizes);
-        let decoded = decoded.map_err(|_| Error::corrupt(threats))?;
-        tally.blame(threats, decoded.faulty)?;
+        let decoded = decoded.map_err(|_| tally.explain(self.client, Error::corrupt(threats)))?;
+        tally.blame(threats, decoded.faulty).map_err(|error| tally.explain(self.client, error))?;
         // The results come once, however many ranges they took.
         tally.result_symbols /= self.exchange.batches().count().max(1) as u64;
 

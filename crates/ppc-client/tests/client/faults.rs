@@ -76,13 +76,14 @@ fn a_sealed_store_goes_unguarded_only_under_a_forced_scheme() {
 #[test]
 fn a_lie_that_silence_leaves_uncorrected_names_the_silent_server() {
     let world = World::new(Spec::new(7, 40), 3);
-    let client = world.fleet(&[(2, Stall(0)), (0, Add(1))]).connect(one_liar()).unwrap();
-    let Err(Error::Corrupt { failures, .. }) =
-        Ask::new("1 x").run(&client, &under(SchemeKind::Aligned))
-    else {
-        panic!("one spare server cannot correct a lie");
-    };
-    assert_eq!(failures.iter().map(|(name, _)| name).collect::<Vec<_>>(), ["2"]);
+    for ask in [Ask::new("1 x"), Ask::total("1 x", Total::Sum)] {
+        let client = world.fleet(&[(2, Stall(0)), (0, Add(1))]).connect(one_liar()).unwrap();
+        let Err(Error::Corrupt { failures, .. }) = ask.run(&client, &under(SchemeKind::Aligned))
+        else {
+            panic!("one spare server cannot correct a lie");
+        };
+        assert_eq!(failures.iter().map(|(name, _)| name).collect::<Vec<_>>(), ["2"]);
+    }
 }
 
 #[test]

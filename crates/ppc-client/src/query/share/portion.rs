@@ -132,7 +132,7 @@ impl Query<'_> {
             }
         }
         // Each portion may have stayed within the allowance, and all together not.
-        tally.blame(self.threats(), [])?;
+        tally.blame(self.threats(), []).map_err(|error| tally.explain(self.client, error))?;
         if self.quote().adds_up() {
             totals = self.decode_sums(&sums, &mut tally)?;
         }
