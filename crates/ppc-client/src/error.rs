@@ -107,6 +107,13 @@ pub enum Error {
         /// The number that may be offline or faulty.
         allowed: usize,
     },
+    /// A category is grouped by while the store is still empty.
+    #[error("category {name:?} has no values to group by, since the store has no rows")]
+    #[non_exhaustive]
+    NoValues {
+        /// The category's name.
+        name: String,
+    },
     /// The answers show more lies than can be corrected.
     #[error("the answers are inconsistent: {}{}", lies(*allowed, failures), list(failures))]
     #[non_exhaustive]

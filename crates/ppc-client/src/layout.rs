@@ -97,6 +97,9 @@ impl Layout {
             }
         }
         layout.labels = layout.labels.into_iter().sorted_unstable().dedup().collect();
+        if let Some(unfilled) = layout.categories.iter().find(|own| own.values().len() == 0) {
+            return Err(Error::NoValues { name: unfilled.name().into() });
+        }
         if layout.results() > Order::MAX_RESULTS {
             return Err(Error::TooManyResults { results: layout.results() });
         }

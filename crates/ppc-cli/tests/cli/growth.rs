@@ -187,3 +187,13 @@ fn prune_spares_the_parts_of_a_stray_shard() {
     folder.shell(&format!("{back}; ppc verify other --complete")).ok();
     folder.ppc("repair s --prune").says(&["removed 2"]).ok();
 }
+
+#[test]
+fn a_store_without_rows_has_no_groups_until_rows_are_appended() {
+    let folder = folder();
+    folder.write("old.csv", "kind,x,y\n");
+    folder.ppc("encode old.csv --out s --category kind").ok();
+    folder.ppc("query x s --sum --by kind").fails(&["\"kind\"", "no rows"]);
+    folder.ppc("append new.csv s").ok();
+    assert_eq!(folder.ppc("query x s --sum --by kind").ok(), "kind,value\nc,4\n");
+}

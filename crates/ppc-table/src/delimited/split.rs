@@ -174,7 +174,7 @@ impl<'a, 'd> Splitter<'a, 'd> {
             let quoted = self.quoted_cell(start, quotes)?;
             row.quoted |= quoted.is_some();
             let cell = quoted.unwrap_or_else(|| self.bare_cell(start, quotes));
-            let is_zero = &self.text[padded_start..cell.end] == ACCOUNTING_ZERO;
+            let is_zero = self.text.get(padded_start..cell.end) == Some(ACCOUNTING_ZERO);
             row.cells.push(if is_zero { ACCOUNTING_ZERO.into() } else { cell.text });
             if self.ends_line(cell.end) {
                 return Ok(cell.end);
