@@ -141,6 +141,14 @@ impl Error {
     pub(crate) fn corrupt(threats: Threats) -> Self {
         Self::Corrupt { allowed: threats.faulty(), failures: Vec::new() }
     }
+
+    /// Names the silent servers, if this is an error about lies.
+    pub(crate) fn with_silent(mut self, silent: Vec<(String, Failure)>) -> Self {
+        if let Self::Corrupt { failures, .. } = &mut self {
+            *failures = silent;
+        }
+        self
+    }
 }
 
 impl From<ppc_protocol::Error> for Error {

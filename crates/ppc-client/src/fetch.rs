@@ -116,11 +116,8 @@ impl Fetch<'_> {
         traffic: &mut Traffic,
         consume: impl FnOnce(&mut dyn Iterator<Item = Result<Round, Error>>) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let mut outcome = self.run_threads(traffic, consume);
-        if let Err(Error::Corrupt { failures, .. }) = &mut outcome {
-            *failures = self.failures(traffic);
-        }
-        outcome
+        self.run_threads(traffic, consume)
+            .map_err(|error| error.with_silent(self.failures(traffic)))
     }
 
     /// The name and failure of each server that has fallen silent.

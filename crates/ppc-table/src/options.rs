@@ -5,7 +5,11 @@ use std::sync::{
 
 use encoding_rs::Encoding;
 
-use crate::{Error, MAX_DIGITS, Setting, error::quote, number::Plain};
+use crate::{
+    Error, MAX_DIGITS, Setting,
+    error::quote,
+    number::{self, Plain},
+};
 
 /// What separates a number's whole part from its fraction. The other mark may group thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -186,7 +190,7 @@ impl Options {
         Self { stop: Some(stop), ..self }
     }
 
-    /// Whether `cell` is one of the words that were given for an empty cell.
+    /// Whether a cell is blank, or has one of the usual words or the user's words for that.
     #[inline]
     pub(crate) fn calls_empty(&self, cell: &str) -> bool {
         let is_cell = |word: &String| {
@@ -195,7 +199,7 @@ impl Options {
                     .plain_value(word)
                     .is_some_and(|own| self.plain_value(cell.trim()) == Some(own))
         };
-        self.empty_words.iter().any(is_cell)
+        number::is_empty(cell) || self.empty_words.iter().any(is_cell)
     }
 
     /// A plain number without the zeros that end its fraction. One like `1,000` has no sure value.

@@ -66,14 +66,10 @@ impl Tally {
     }
 
     /// Names the silent servers in an error about lies that were found after the last round.
-    pub(super) fn explain(&self, client: &Client, mut error: Error) -> Error {
-        if let Error::Corrupt { failures, .. } = &mut error {
-            let silent = self.traffic.silent.iter();
-            *failures = silent
-                .map(|(&shard, cause)| (client.server(shard).name(), cause.clone()))
-                .collect();
-        }
-        error
+    pub(super) fn explain(&self, client: &Client, error: Error) -> Error {
+        let named =
+            |(&shard, cause): (&usize, &Failure)| (client.server(shard).name(), cause.clone());
+        error.with_silent(self.traffic.silent.iter().map(named).collect())
     }
 
     /// The report of a query under `threats`, but for what depends on its results.

@@ -189,12 +189,12 @@ impl Store {
         patient: &Patient,
         max_bytes: u64,
     ) -> Result<Target, Error> {
-        let old = [path.clone(), patient.path.clone()];
-        let old = old.iter().map(PathBuf::as_path).filter(|_| patient.lends_mode);
-        let like: Vec<_> = old.chain([self.members[0].file.path()]).collect();
+        let sibling = self.members[0].file.path();
+        let like: &[&Path] =
+            if patient.lends_mode { &[&path, &patient.path, sibling] } else { &[sibling] };
         let secrecy = Secrecy::of(&self.header.manifest);
-        let creation = Creation { existing: Existing::Replace, like: &like, secrecy, max_bytes };
-        batch.create(path, patient.index, creation)
+        let creation = Creation { existing: Existing::Replace, like, secrecy, max_bytes };
+        batch.create(path.clone(), patient.index, creation)
     }
 
     fn rebuild_heads(&self, patients: &[Patient]) -> Result<Batch, Error> {

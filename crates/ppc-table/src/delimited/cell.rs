@@ -33,7 +33,7 @@ impl Kind {
     pub(crate) fn of(cell: &str, options: &Options) -> Self {
         if cell.is_empty() {
             Self::Empty
-        } else if is_empty(cell, options) || number::is_placeholder(cell) {
+        } else if options.calls_empty(cell) || number::is_placeholder(cell) {
             Self::Missing
         } else if number::is_number(cell) || number::truth(cell).is_some() {
             Self::Value
@@ -41,12 +41,6 @@ impl Kind {
             Self::Word
         }
     }
-}
-
-/// Whether a cell is blank, or has one of the usual words or the user's words for that.
-#[inline]
-pub(crate) fn is_empty(cell: &str, options: &Options) -> bool {
-    number::is_empty(cell) || options.calls_empty(cell)
 }
 
 pub(crate) fn year(cell: &str) -> Option<i32> {

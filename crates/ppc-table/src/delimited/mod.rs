@@ -106,14 +106,15 @@ impl Delimited {
     #[cfg(feature = "xlsx")]
     fn from_workbook(mut source: Source, options: &Options) -> Result<Self, Error> {
         let sheet = workbook::read(source.restart()?, options)?;
-        let separator = Separator::Sheet(sheet.columns.clone());
+        let separator = Separator::Sheet(sheet.columns);
         let as_utf8 = options.clone().with_encoding("utf-8")?;
-        let mut table =
-            Self::from_text(Source::own(sheet.text.try_clone()?), Some(&separator), as_utf8)
-                .map_err(|error| error.within(&sheet.title))?;
+        let mut table = Self::from_text(Source::own(sheet.text), Some(&separator), as_utf8)
+            .map_err(|error| error.within(&sheet.title))?;
         let ignored =
             options.given_for_text().map(|setting| Notice::ignored("a workbook", setting));
-        table.notices.extend(sheet.merged_notice(table.layout.first_line));
+        table
+            .notices
+            .extend(sheet.merged.and_then(|merged| merged.notice(table.layout.first_line)));
         table.notices.splice(0..0, ignored.chain(sheet.notices));
         Ok(table)
     }

@@ -1,7 +1,6 @@
 //! Walks the cells of a chunk, in the same way for both passes.
 
 use super::{
-    cell,
     dialect::Separator,
     layout::Layout,
     lines,
@@ -59,7 +58,7 @@ pub(crate) fn walk(
 
 #[inline(always)]
 fn visit(visitor: &mut impl Visitor, options: &Options, column: usize, line: u64, cell: &str) {
-    if cell::is_empty(cell, options) {
+    if options.calls_empty(cell) {
         visitor.empty(column, cell);
     } else if let Some(number) = Plain::parse(cell) {
         visitor.plain(column, line, cell.as_bytes(), number);

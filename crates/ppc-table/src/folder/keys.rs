@@ -29,7 +29,7 @@ impl Key {
 
     /// The value's number, rounded as `options` ask, or `None` if it is empty.
     pub(super) fn number(&self, options: &Options) -> Result<Option<Decimal>, Error> {
-        if number::is_empty(&self.value) || options.calls_empty(&self.value) {
+        if options.calls_empty(&self.value) {
             return Ok(None);
         }
         let plain = Plain::parse(&self.value).filter(|_| !self.value.contains(','));

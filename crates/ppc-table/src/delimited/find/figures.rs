@@ -21,7 +21,7 @@ pub(super) fn turn_into_words(sample: &mut [Line<'_>], shape: &Shape) {
         if !line.has(Kind::Value) || line.marked || line.cells.len() != shape.width {
             continue;
         }
-        let names = above.last().filter(|names| is_wording(names, shape));
+        let names = above.last().filter(|names| could_name_columns(names, shape));
         let is_header = match names {
             Some(names) => has_factors(line, shape) || has_years_below(line, names, below, shape),
             None => has_years_above(line, below, shape),
@@ -34,7 +34,7 @@ pub(super) fn turn_into_words(sample: &mut [Line<'_>], shape: &Shape) {
     }
 }
 
-fn is_wording(line: &Line<'_>, shape: &Shape) -> bool {
+fn could_name_columns(line: &Line<'_>, shape: &Shape) -> bool {
     shape.fits(line) && !line.has(Kind::Value) && !shape.words_over_numbers(line).is_empty()
 }
 
@@ -86,5 +86,5 @@ fn has_years_below(line: &Line<'_>, names: &Line<'_>, below: &[Line<'_>], shape:
 fn has_years_above(line: &Line<'_>, below: &[Line<'_>], shape: &Shape) -> bool {
     has_only_years(line, below)
         && names_groups(line, shape)
-        && below.first().is_some_and(|names| is_wording(names, shape))
+        && below.first().is_some_and(|names| could_name_columns(names, shape))
 }

@@ -30,14 +30,16 @@ pub(crate) struct Sheet {
     /// The columns that have any cell.
     pub(crate) columns: Range<usize>,
     pub(crate) notices: Vec<Notice>,
-    /// The lowest of the cells that are merged over several rows.
-    merged: Option<Dimensions>,
+    pub(crate) merged: Option<LowestMerge>,
 }
 
-impl Sheet {
+/// The lowest of the cells that are merged over several rows.
+pub(crate) struct LowestMerge(Dimensions);
+
+impl LowestMerge {
     /// Tells of merged cells from the line `first_row` on. Those above it are part of the header.
-    pub(crate) fn merged_notice(&self, first_row: u64) -> Option<Notice> {
-        let Dimensions { start, end } = self.merged?;
+    pub(crate) fn notice(&self, first_row: u64) -> Option<Notice> {
+        let Dimensions { start, end } = self.0;
         let [start, end] = [start, end].map(|(row, column)| Address { row, column });
         let message = format!(
             "merged cells such as {start}:{end} count in their first row alone, and are empty in the others; \
@@ -122,7 +124,10 @@ fn transcribe(
     }
     drop(cells);
     let merged = workbook.merge_cells_by_sheet_name(name).into_iter().flatten();
-    let merged = merged.filter(|range| range.end.0 > range.start.0).max_by_key(|range| range.start);
+    let merged = merged
+        .filter(|range| range.end.0 > range.start.0)
+        .max_by_key(|range| range.start)
+        .map(LowestMerge);
     let notices = transcript.notices();
     Ok(transcript.finish()?.map(|(text, columns)| Sheet { title, text, columns, notices, merged }))
 }
